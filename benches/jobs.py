@@ -1,0 +1,189 @@
+"""The benchmark jobs: what we run, what each peer runs, and how the answers are compared."""
+
+import dataclasses
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import datasets
+import numpy as np
+import peers
+import polars as pl
+import polars_tsa as tsa
+from datasets import Floats, Panel
+
+Y = pl.col("y")
+LONG = 10_000_000
+AIRLINE = tsa.ARIMA(order=(0, 1, 1), seasonal_order=(0, 1, 1), period=12)
+
+
+@dataclass(frozen=True)
+class Contest:
+    """A job with its data loaded."""
+
+    ours: Callable[[], pl.DataFrame]
+    """Our query on all the data."""
+    ours_on_sample: Callable[[], pl.DataFrame]
+    peers: dict[str, Callable[[], Any]]
+    """Each peer on the sample."""
+    compare: Callable[[pl.DataFrame, Any], tuple[bool, str]]
+    """Whether our answer on the sample agrees with a peer's or beats it, and by how much."""
+    series: int = 1
+    sampled: int = 1
+    quality: Callable[[pl.DataFrame], tuple[bool, str]] = lambda _: (True, "")
+    """Whether our answer on all the data is good enough, and how good."""
+
+
+@dataclass(frozen=True)
+class Job:
+    title: str
+    target: float
+    goal: float
+    load: Callable[[], Contest]
+
+
+def _grouped(panel: Panel, expression: pl.Expr) -> Callable[[], pl.DataFrame]:
+    table = datasets.long_table(panel)
+    return lambda: table.lazy().group_by("id").agg(result=expression).collect()
+
+
+def _looped(panel: Panel, function: Callable[[Floats], Any]) -> dict[str, Any]:
+    results: dict[str, Any] = {}
+    for key, values in panel.items():
+        try:
+            results[key] = function(values)
+        except (ValueError, RuntimeError, np.linalg.LinAlgError):
+            results[key] = None
+    return results
+
+
+def _over_panel(panel: Panel, sample: Panel, expression: pl.Expr, rivals: dict[str, Any], **judges: Any) -> Contest:
+    runs: dict[str, Callable[[], Any]] = {name: partial(_looped, sample, rival) for name, rival in rivals.items()}
+    ours, on_sample = _grouped(panel, expression), _grouped(sample, expression)
+    return Contest(ours, on_sample, runs, series=len(panel), sampled=len(sample), **judges)
+
+
+def _logliks(models: pl.DataFrame) -> dict[str, float]:
+    return dict(models.select("id", pl.col("result").struct.field("loglik").fill_null(-np.inf)).iter_rows())
+
+
+def _loglik_at(y: Floats, spec: Any, params: peers.Params | None) -> float:
+    """A peer's estimates under our likelihood. They may overstep a constraint by a rounding error."""
+    for shrink in (1.0, 1 - 1e-5) if params else ():
+        try:
+            fixed = {name: value * shrink for name, value in (params or {}).items()}
+            return tsa.fit(y, dataclasses.replace(spec, fixed=fixed)).loglik or -np.inf
+        except ValueError:
+            continue
+    return -np.inf
+
+
+def _fits(
+    panel: Panel, spec: tsa.Spec, sampled: int, rivals: dict[str, Any], baseline: tuple[str, float] | None = None
+) -> Contest:
+    sample = datasets.even_sample(panel, sampled)
+
+    def compare(ours: pl.DataFrame, theirs: dict[str, Any]) -> tuple[bool, str]:
+        gains = np.array([value - _loglik_at(sample[key], spec, theirs[key]) for key, value in _logliks(ours).items()])
+        margin, allowed = (0.001, 0.0) if isinstance(spec, tsa.GARCH) else (0.1, 0.05)
+        higher, lower = (gains > margin).mean(), (gains < -margin).mean()
+        return bool(lower <= allowed), f"our loglik is over {margin} higher on {higher:.1%}, lower on {lower:.1%}"
+
+    def quality(ours: pl.DataFrame) -> tuple[bool, str]:
+        text = f"status ok on {(ours['result'].struct.field('status') == 'ok').to_numpy().mean():.1%}"
+        if baseline is None:
+            return True, text
+        best = datasets.best_known_loglik(baseline[0])
+        if best is None:
+            return True, f"{text}; no baselines to score the optimum against"
+        share = np.mean([value >= best[key] - 0.1 for key, value in _logliks(ours).items()])
+        return bool(
+            share >= baseline[1]
+        ), f"{text}; within 0.1 of the best known loglik on {share:.1%} (target {baseline[1]:.1%})"
+
+    rivals = {name: partial(rival, spec=spec) for name, rival in rivals.items()}
+    return _over_panel(panel, sample, tsa.expr(Y).fit(spec), rivals, compare=compare, quality=quality)
+
+
+def _difference(ours: Any, theirs: Any) -> tuple[bool, str]:
+    ours, theirs = np.asarray(ours, dtype=np.float64), np.asarray(theirs, dtype=np.float64)
+    largest = np.nanmax(np.abs(ours - theirs)) / np.nanmax(np.abs(theirs))
+    return bool(
+        largest < 1e-10 and (np.isnan(ours) == np.isnan(theirs)).all()
+    ), f"largest relative difference {largest:.0e}"
+
+
+def garch() -> Contest:
+    rivals = {"scivol": peers.scivol_garch, "arch": peers.arch_garch, "tsecon": peers.tsecon_garch}
+    return _fits(datasets.returns(1000, 2500, gjr_t=False), tsa.GARCH(mean="zero"), 100, rivals)
+
+
+def gjr() -> Contest:
+    rivals = {"arch": peers.arch_garch, "scivol": peers.scivol_garch}
+    return _fits(datasets.returns(1000, 2500, gjr_t=True), tsa.GARCH(kind="gjr", dist="t", mean="zero"), 100, rivals)
+
+
+def _m3(spec: tsa.ARIMA, baseline: tuple[str, float]) -> Contest:
+    rivals = {
+        "statsforecast": peers.statsforecast_arima,
+        "rustima": peers.rustima_arima,
+        "statsmodels": peers.statsmodels_arima,
+    }
+    return _fits(datasets.m3_monthly(), spec, 143, rivals, baseline)
+
+
+def taylor() -> Contest:
+    spec = tsa.ARIMA(order=(1, 0, 1), seasonal_order=(0, 1, 1), period=48)
+    return _fits(datasets.electricity_demand(), spec, 1, {"statsforecast": peers.statsforecast_arima})
+
+
+def acf_panel() -> Contest:
+    def compare(ours: pl.DataFrame, theirs: dict[str, Floats]) -> tuple[bool, str]:
+        return _difference(ours["result"].to_list(), [theirs[key] for key in ours["id"]])
+
+    panel = datasets.noise(10_000, 1000)
+    rivals = {
+        "statsmodels": partial(peers.statsmodels_acf, max_lag=40),
+        "tsecon": partial(peers.tsecon_acf, max_lag=40),
+    }
+    return _over_panel(panel, panel, tsa.expr(Y).acf(40), rivals, compare=compare)
+
+
+def acf_long() -> Contest:
+    (values,) = datasets.noise(1, LONG).values()
+    ours = pl.LazyFrame({"y": values}).select(tsa.expr(Y).acf(40)).collect
+    rivals: dict[str, Callable[[], Any]] = {
+        "NumPy dot products": partial(peers.numpy_acf, values, 40),
+        "statsmodels": partial(peers.statsmodels_acf, values, 40),
+    }
+    return Contest(ours, ours, rivals, lambda ours, theirs: _difference(ours.item(), theirs))
+
+
+def _column(expression: pl.Expr, name: str, rival: pl.Expr) -> Contest:
+    table = datasets.ticks(LONG).lazy()
+    ours = table.select(expression).collect
+    return Contest(
+        ours, ours, {name: table.select(rival).collect}, lambda ours, theirs: _difference(ours["y"], theirs["y"])
+    )
+
+
+def ema() -> Contest:
+    return _column(tsa.expr(Y).ema("time", half_life="5m"), "Polars ewm_mean_by", peers.polars_ema(Y))
+
+
+def diff() -> Contest:
+    return _column(tsa.expr(Y).diff(seasonal_order=1, period=12), "Polars diff", peers.polars_diff(Y))
+
+
+JOBS = {
+    "garch": Job("GARCH(1,1), 1,000 series of 2,500", 6, 15, garch),
+    "gjr": Job("GJR with t errors, 1,000 series of 2,500", 30, 80, gjr),
+    "airline": Job("Airline model, M3 monthly", 80, 250, partial(_m3, AIRLINE, ("airline", 0.995))),
+    "arima212": Job("ARIMA(2,1,2), M3 monthly", 5, 15, partial(_m3, tsa.ARIMA(order=(2, 1, 2)), ("arima212", 0.93))),
+    "taylor": Job("ARIMA(1,0,1)(0,1,1)[48], 4,032 rows", 200, 800, taylor),
+    "acf_panel": Job("ACF to lag 40, 10,000 series of 1,000", 4, 10, acf_panel),
+    "acf_long": Job("ACF to lag 40, 10 million rows", 2, 5, acf_long),
+    "ema": Job("Irregular EMA, 10 million rows", 2.5, 5, ema),
+    "diff": Job("Ordinary and seasonal difference, 10 million rows", 1, 2, diff),
+}

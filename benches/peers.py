@@ -1,0 +1,86 @@
+"""Each peer as its users call it, with default options. A fit returns its estimates under our parameter names."""
+
+import numpy as np
+import polars as pl
+import polars_tsa as tsa
+from datasets import Floats
+
+Params = dict[str, float]
+
+
+def _garch_names(spec: tsa.GARCH) -> list[str]:
+    return ["omega", "alpha1", *["gamma1"] * (spec.kind == "gjr"), "beta1", *["nu"] * (spec.dist == "t")]
+
+
+def arch_garch(y: Floats, spec: tsa.GARCH) -> Params:
+    from arch import arch_model
+
+    model = arch_model(y, mean="Zero", p=1, o=int(spec.kind == "gjr"), q=1, dist=spec.dist)
+    return dict(zip(_garch_names(spec), model.fit(disp="off", show_warning=False).params, strict=True))
+
+
+def scivol_garch(y: Floats, spec: tsa.GARCH) -> Params:
+    import scivol
+
+    variance = scivol.GJRGARCH(1, 1) if spec.kind == "gjr" else scivol.GARCH(1, 1)
+    result = (variance + (scivol.StudentT() if spec.dist == "t" else scivol.Normal())).fit(y)
+    return dict(zip(_garch_names(spec), result.params, strict=True))
+
+
+def tsecon_garch(y: Floats, spec: tsa.GARCH) -> Params:
+    import tsecon
+
+    return dict(zip(_garch_names(spec), tsecon.garch_fit(y, vol=spec.kind, dist=spec.dist)["params"], strict=True))
+
+
+def _arima_params(spec: tsa.ARIMA, values: Floats) -> Params:
+    counts = {"ar": spec.order[0], "ma": spec.order[2], "sar": spec.seasonal_order[0], "sma": spec.seasonal_order[2]}
+    names = [f"{prefix}{i + 1}" for prefix, count in counts.items() for i in range(count)]
+    return dict(zip(names, values[: len(names)], strict=True))
+
+
+def statsforecast_arima(y: Floats, spec: tsa.ARIMA) -> Params:
+    from statsforecast.models import ARIMA
+
+    model = ARIMA(order=spec.order, seasonal_order=spec.seasonal_order, season_length=spec.period or 1)
+    return dict(model.fit(y).model_["coef"])
+
+
+def rustima_arima(y: Floats, spec: tsa.ARIMA) -> Params:
+    import rustima
+
+    return _arima_params(spec, rustima.sarimax_fit(y, spec.order, (*spec.seasonal_order, spec.period or 0))["params"])
+
+
+def statsmodels_arima(y: Floats, spec: tsa.ARIMA) -> Params:
+    from statsmodels.tsa.statespace.sarimax import SARIMAX
+
+    seasonal = (*spec.seasonal_order, spec.period or 0)
+    model = SARIMAX(y / np.diff(y).std(), order=spec.order, seasonal_order=seasonal, simple_differencing=True)
+    return _arima_params(spec, model.fit(disp=False).params)
+
+
+def statsmodels_acf(y: Floats, max_lag: int) -> Floats:
+    from statsmodels.tsa.stattools import acf
+
+    return np.asarray(acf(y, nlags=max_lag))
+
+
+def tsecon_acf(y: Floats, max_lag: int) -> Floats:
+    import tsecon
+
+    return np.asarray(tsecon.acf(y, nlags=max_lag)["acf"])
+
+
+def numpy_acf(y: Floats, max_lag: int) -> Floats:
+    centred = y - y.mean()
+    sums = np.array([centred[: len(y) - lag] @ centred[lag:] for lag in range(max_lag + 1)])
+    return np.asarray(sums / sums[0])
+
+
+def polars_ema(y: pl.Expr) -> pl.Expr:
+    return y.ewm_mean_by("time", half_life="5m")
+
+
+def polars_diff(y: pl.Expr) -> pl.Expr:
+    return y.diff().diff(12)

@@ -1,0 +1,50 @@
+"""Builds calls of the native expressions."""
+
+from typing import Literal, TypeAlias
+
+import polars as pl
+from polars.plugins import register_plugin_function
+
+from . import _native
+from ._checks import Options, flag
+
+IntoColumn: TypeAlias = str | pl.Expr | pl.Series
+
+
+def named(name: str) -> pl.Expr:
+    """The column of exactly this name. Polars would read "*" and "^...$" as patterns."""
+    is_pattern = name == "*" or (name.startswith("^") and name.endswith("$"))
+    return pl.col(f"^{pl.escape_regex(name)}$" if is_pattern else name)
+
+
+def column(argument: str, value: IntoColumn) -> pl.Expr:
+    if isinstance(value, str):
+        return named(value)
+    if isinstance(value, pl.Series):
+        return pl.lit(value)
+    if not isinstance(value, pl.Expr):
+        raise TypeError(f"{argument} must be a column name or an expression, got {type(value).__name__}")
+    return value
+
+
+def call(
+    function: str,
+    shape: Literal["row_aligned", "per_series", "per_row"],
+    options: Options | None,
+    *,
+    strict: bool = False,
+    **inputs: IntoColumn | None,
+) -> pl.Expr:
+    """The expression ``function`` of the inputs that are not None.
+
+    A per-series function gets its inputs imploded and is declared elementwise. Polars then hands over all groups at
+    once, where it would otherwise call the plugin for one group after another on a single thread.
+    """
+    given = {name: column(name, value) for name, value in inputs.items() if value is not None}
+    return register_plugin_function(
+        plugin_path=str(_native.__file__),
+        function_name=function,
+        args=[value.implode() if shape == "per_series" else value for value in given.values()],
+        kwargs={"inputs": list(given), "strict": flag("strict", strict), "options": options},
+        is_elementwise=shape != "row_aligned",
+    )

@@ -1,0 +1,129 @@
+"""Plain functions of series. Each takes lists, NumPy arrays and Polars or pandas Series; None and NaN are missing."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from . import _native, _options
+from ._arrays import Floats, SeriesLike, ticks_or_numbers, values
+from ._checks import pack
+from ._durations import Duration
+from ._options import EmaState, Interpolations
+
+
+@dataclass(frozen=True)
+class ChiSquareTest:
+    """The outcome of a test whose statistic is chi-square on ``df`` degrees of freedom under the null hypothesis."""
+
+    statistic: float
+    p_value: float
+    df: int
+
+
+def diff(x: SeriesLike, order: int = 1, *, seasonal_order: int = 0, period: int | None = None) -> Floats:
+    """``order`` differences at lag 1 and ``seasonal_order`` at lag ``period``; as long as ``x``, missing at the start.
+
+    >>> diff([1, 4, 9, 16], 2)
+    array([nan, nan,  2.,  2.])
+    """
+    options = _options.differencing(order, seasonal_order, period)
+    return _native.diff(values("x", x), pack(options))
+
+
+def undiff(
+    x: SeriesLike, order: int = 1, *, seasonal_order: int = 0, period: int | None = None, start: SeriesLike
+) -> Floats:
+    """The inverse of :func:`diff`, from the ``order + seasonal_order * period`` values in ``start``.
+
+    If ``x`` opens with that many missing rows, as ``diff`` leaves it, ``start`` fills them. Otherwise ``start`` comes
+    just before the first row, which suits forecasts of differences. A ``start`` as long as ``x`` gives its first rows.
+
+    >>> undiff([None, None, 2, 2], 2, start=[1, 4]), undiff([2, 2], 2, start=[1, 4])
+    (array([ 1.,  4.,  9., 16.]), array([ 9., 16.]))
+    """
+    options = _options.differencing(order, seasonal_order, period)
+    return _native.undiff(values("x", x), _options.starting_values(start), pack(options))
+
+
+def acovf(x: SeriesLike, max_lag: int | None = None) -> Floats:
+    """Autocovariances at lags 0 to ``max_lag`` (by default ``10 log10(n)``), each divided by n.
+
+    >>> acovf([1, 3, 1, 3], 2)
+    array([ 1.  , -0.75,  0.5 ])
+    """
+    options = _options.by_lag("Acovf", max_lag)
+    return _native.by_lag(values("x", x), pack(options))
+
+
+def acf(x: SeriesLike, max_lag: int | None = None) -> Floats:
+    """Autocorrelations at lags 0 to ``max_lag`` (by default ``10 log10(n)``).
+
+    >>> acf([1, 2, 3, 4, 5], 2)
+    array([ 1. ,  0.4, -0.1])
+    """
+    options = _options.by_lag("Acf", max_lag)
+    return _native.by_lag(values("x", x), pack(options))
+
+
+def pacf(x: SeriesLike, max_lag: int | None = None, *, from_acf: bool = False) -> Floats:
+    """Partial autocorrelations at lags 0 to ``max_lag``, by the Durbin-Levinson recursion.
+
+    With ``from_acf``, ``x`` holds autocorrelations from lag 0 instead of a series.
+
+    >>> pacf([1, 0.5, 0.25], from_acf=True)
+    array([1. , 0.5, 0. ])
+    """
+    options = _options.pacf(max_lag, from_acf)
+    return _native.by_lag(values("x", x), pack(options))
+
+
+def ccf(x: SeriesLike, y: SeriesLike, max_lag: int | None = None) -> pl.DataFrame:
+    """A table of ``lag`` from ``-max_lag`` to ``max_lag`` and ``value``, the correlation of x[t] with y[t + lag].
+
+    >>> table = ccf([0, 1, 0, 0, 0], [0, 0, 0, 1, 0], 3)
+    >>> table["lag"][table["value"].arg_max()]
+    2
+    """
+    options = _options.ccf(max_lag)
+    value = _native.ccf(values("x", x), values("y", y), pack(options))
+    return pl.DataFrame({"lag": np.arange(len(value), dtype=np.int64) - len(value) // 2, "value": value})
+
+
+def ljung_box(
+    x: SeriesLike, max_lag: int | None = None, *, model_df: int = 0, box_pierce: bool = False
+) -> ChiSquareTest:
+    """Tests that the autocorrelations up to ``max_lag`` (by default ``min(10, n / 5)``) are all zero.
+
+    For residuals, ``model_df`` is the number of ARMA coefficients that were estimated. ``box_pierce`` gives the
+    statistic without the small-sample weights.
+
+    >>> round(ljung_box([1, 2, 3, 4, 5], 2, box_pierce=True).statistic, 6)
+    0.85
+    """
+    options = _options.portmanteau(max_lag, model_df, box_pierce)
+    return ChiSquareTest(*_native.ljung_box(values("x", x), pack(options)))
+
+
+def ema(
+    x: SeriesLike,
+    time: SeriesLike | None = None,
+    *,
+    tau: "Duration | None" = None,
+    half_life: "Duration | None" = None,
+    interpolation: Interpolations = "next",
+    iterations: int = 1,
+    start: float | EmaState | None = None,
+) -> Floats:
+    """The exponential moving average over evenly spaced rows, or over ``time`` in any order.
+
+    ``tau`` or ``half_life`` is a number for rows and numeric times, and otherwise a timedelta or a string like "5m".
+    ``interpolation`` says how the series runs between observations: "previous", "linear" or "next", or a pair for the
+    first pass and the later ones. The average is applied ``iterations`` times. ``start`` is its initial level or an
+    :class:`EmaState`; by default it starts at the first value.
+
+    >>> ema([0, 8, 8], [0, 1, 3], half_life=1)
+    array([0., 4., 7.])
+    """
+    options = _options.ema(tau, half_life, interpolation, iterations, start)
+    return _native.ema(values("x", x), ticks_or_numbers(time), pack(options))

@@ -1,0 +1,81 @@
+//! The options that Python sends. Both doors send the same pickled dictionaries, so both check and read them alike.
+
+use serde::Deserialize;
+
+use crate::calendar::grid::Every;
+use crate::error::Result;
+use crate::irregular::ema::Ema;
+use crate::limits;
+use crate::math::column::Column;
+use crate::models::Spec;
+use crate::models::forecast::Forecaster;
+use crate::series::correlation::{autocorrelations, autocovariances, partial_autocorrelations};
+use crate::series::difference::Differencing;
+use crate::series::portmanteau::Portmanteau;
+
+/// A function of one series that gives a value per lag.
+#[derive(Clone, Copy, Debug, Deserialize)]
+pub enum Correlation {
+    Acovf,
+    Acf,
+    Pacf,
+    PacfFromAcf,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize)]
+pub struct ByLag {
+    function: Correlation,
+    max_lag: Option<usize>,
+}
+
+impl ByLag {
+    pub fn apply(&self, x: &dyn Column) -> Result<Vec<f64>> {
+        match self.function {
+            Correlation::Acovf => autocovariances(x, self.max_lag),
+            Correlation::Acf => autocorrelations(x, self.max_lag),
+            Correlation::Pacf => partial_autocorrelations(x, self.max_lag, false),
+            Correlation::PacfFromAcf => partial_autocorrelations(x, self.max_lag, true),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Deserialize)]
+pub struct Ccf {
+    pub max_lag: Option<usize>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct Fit {
+    pub spec: Spec,
+    pub every: Option<Every>,
+}
+
+/// Any set of options, under its type's name, for checking when it is made rather than when it is used.
+#[derive(Deserialize)]
+pub enum AnyOptions {
+    ByLag(ByLag),
+    Ccf(Ccf),
+    Differencing(Differencing),
+    Ema(Ema),
+    Forecaster(Forecaster),
+    Portmanteau(Portmanteau),
+    Spec(Spec),
+}
+
+impl AnyOptions {
+    pub fn validate(&self) -> Result<()> {
+        let lag = |max_lag: &Option<usize>, limit| limits::check("max_lag", max_lag.unwrap_or(0), 0, limit);
+        match self {
+            Self::ByLag(ByLag { function: Correlation::Acovf | Correlation::Acf, max_lag }) => {
+                lag(max_lag, limits::LAG)
+            }
+            Self::ByLag(ByLag { max_lag, .. }) => lag(max_lag, limits::PARTIAL_LAG),
+            Self::Ccf(Ccf { max_lag }) => lag(max_lag, limits::LAG),
+            Self::Differencing(options) => options.validate(),
+            Self::Ema(options) => options.validate(),
+            Self::Forecaster(options) => options.validate(),
+            Self::Portmanteau(options) => options.validate(),
+            Self::Spec(spec) => spec.estimator().validate(),
+        }
+    }
+}

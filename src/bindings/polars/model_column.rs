@@ -1,0 +1,153 @@
+//! The model column: one struct type for every family. `state` is the model, and the other fields are there to be read.
+
+use polars::prelude::{DataType, Series};
+use polars_arrow::array::ArrayRef;
+
+use super::call::Input;
+use super::input::{Texts, require_axis};
+use super::output::{floats, integers, lists, structs, texts, times};
+use crate::calendar::axis::{Axis, NO_TIME};
+use crate::error::{Result, call_error, data_error};
+use crate::models::fitted::Fitted;
+use crate::models::{Parameter, Status, state};
+
+/// One value of a model column.
+pub struct ModelRow {
+    label: Option<String>,
+    status: Status,
+    pub message: Option<String>,
+    nobs: Option<i64>,
+    criteria: [f64; 4],
+    parameters: Option<Vec<(Parameter, f64)>>,
+    last_time: i64,
+    state: Option<Vec<u8>>,
+}
+
+impl ModelRow {
+    /// `axis` is that of the column's `last_time`.
+    pub fn of(fitted: &Fitted, axis: Option<&Axis>) -> Result<Self> {
+        let report = fitted.report();
+        Ok(Self {
+            label: Some(report.label),
+            status: fitted.status,
+            message: report.message,
+            nobs: fitted.nobs.try_into().ok(),
+            criteria: report.criteria,
+            parameters: Some(report.parameters),
+            last_time: fitted.clock.as_ref().map_or(NO_TIME, |clock| on_axis(fitted, axis)(clock.last)),
+            state: Some(state::encode(fitted)?),
+        })
+    }
+
+    /// A row with no results.
+    pub fn failed(label: Option<String>, cause: String) -> Self {
+        let (status, message, criteria) = (Status::Failed, Some(cause), [f64::NAN; 4]);
+        Self { label, status, message, nobs: None, criteria, parameters: None, last_time: NO_TIME, state: None }
+    }
+}
+
+/// Converts a model's times to the axis of its column, which a cast or another system may have changed.
+pub fn on_axis<'a>(fitted: &'a Fitted, axis: Option<&'a Axis>) -> impl Fn(i64) -> i64 + 'a {
+    let axes = axis.zip(fitted.clock.as_ref().map(|clock| &clock.axis));
+    let axes = axes.filter(|(to, from)| to.tick().is_some() == from.tick().is_some());
+    move |time| axes.and_then(|(to, from)| to.convert(time, from).ok()).unwrap_or(NO_TIME)
+}
+
+/// The rows as a struct array, which has `last_time` if there is an axis.
+pub fn build(rows: &[ModelRow], axis: Option<&Axis>) -> Result<ArrayRef> {
+    let criterion = |i: usize| floats(rows.iter().map(|row| row.criteria[i]).collect::<Vec<_>>());
+    let parameters = || rows.iter().flat_map(|row| row.parameters.iter().flatten());
+    let parameters = structs([
+        ("name", texts(parameters().map(|(parameter, _)| Some(parameter.name.as_str())))),
+        ("estimate", floats(parameters().map(|(parameter, _)| parameter.value).collect::<Vec<_>>())),
+        ("std_error", floats(parameters().map(|(_, error)| *error).collect::<Vec<_>>())),
+    ])?;
+    let mut fields = vec![
+        ("model", texts(rows.iter().map(|row| row.label.as_deref()))),
+        ("status", texts(rows.iter().map(|row| Some(row.status.name())))),
+        ("message", texts(rows.iter().map(|row| row.message.as_deref()))),
+        ("nobs", integers(rows.iter().map(|row| row.nobs))),
+        ("loglik", criterion(0)),
+        ("aic", criterion(1)),
+        ("aicc", criterion(2)),
+        ("bic", criterion(3)),
+        ("params", lists(rows.iter().map(|row| row.parameters.as_ref().map(Vec::len)), parameters.boxed())?),
+    ];
+    fields.extend(axis.map(|axis| ("last_time", times(axis, rows.iter().map(|row| row.last_time)))));
+    fields.push(("state", texts(rows.iter().map(|row| row.state.as_deref()))));
+    Ok(structs(fields)?.boxed())
+}
+
+/// The fields of a model column given as input.
+pub struct ModelFields(Vec<Series>);
+
+impl ModelFields {
+    pub fn of(input: Input) -> Result<Self> {
+        Ok(Self(input.series.struct_().map(|structs| structs.fields_as_series()).map_err(|_| {
+            call_error!("{} must be a model column, as fit returns; got {:?}", input.name, input.series.dtype())
+        })?))
+    }
+
+    pub fn models(&self) -> Result<Models<'_>> {
+        let field = |name: &str| self.0.iter().find(|field| field.name() == name);
+        let state = field("state").filter(|state| matches!(state.dtype(), DataType::Binary | DataType::Null));
+        Ok(Models {
+            state: Texts::of(
+                state.ok_or_else(|| call_error!("model must be a model column, but it has no binary state field"))?,
+            ),
+            label: field("model").map(Texts::of),
+            status: field("status").map(Texts::of),
+            message: field("message").map(Texts::of),
+            axis: field("last_time").map(|time| require_axis(time.dtype())).transpose()?,
+        })
+    }
+}
+
+/// Reads the models of a column.
+pub struct Models<'a> {
+    state: Texts<'a>,
+    label: Option<Texts<'a>>,
+    status: Option<Texts<'a>>,
+    message: Option<Texts<'a>>,
+    /// The type of `last_time`, if the models were fitted with a time.
+    pub axis: Option<Axis>,
+}
+
+impl Models<'_> {
+    pub fn state(&self, row: usize) -> Option<&[u8]> {
+        self.state.bytes(row)
+    }
+
+    pub fn message(&self, row: usize) -> Option<&str> {
+        self.message.as_ref()?.text(row)
+    }
+
+    /// The model in the row's state. After a failed update, that is the model from before it.
+    pub fn stored(&self, row: usize) -> Result<Fitted> {
+        self.state(row).map_or_else(|| Err(self.failure(row)), state::decode)
+    }
+
+    /// The row's model, unless the row has failed.
+    pub fn usable(&self, row: usize) -> Result<Fitted> {
+        if self.has_failed(row) { Err(self.failure(row)) } else { self.stored(row) }
+    }
+
+    fn has_failed(&self, row: usize) -> bool {
+        self.status.as_ref().and_then(|status| status.text(row)) == Some(Status::Failed.name())
+    }
+
+    fn failure(&self, row: usize) -> crate::error::Error {
+        data_error!(
+            "{}",
+            self.message(row).filter(|_| self.has_failed(row)).unwrap_or("there is no model for this series")
+        )
+    }
+
+    /// The row marked as failed. It keeps its state and time, so that a later update can carry on from them.
+    pub fn failed(&self, row: usize, cause: String) -> ModelRow {
+        let label = self.label.as_ref().and_then(|label| label.text(row)).map(String::from);
+        let last = |fitted: Fitted| Some(on_axis(&fitted, self.axis.as_ref())(fitted.clock.as_ref()?.last));
+        let last_time = self.stored(row).ok().and_then(last).unwrap_or(NO_TIME);
+        ModelRow { last_time, state: self.state(row).map(Vec::from), ..ModelRow::failed(label, cause) }
+    }
+}

@@ -1,0 +1,94 @@
+//! Expressions on series. A series that cannot be served gives null.
+
+use polars::prelude::DataType;
+use polars_arrow::array::ArrayRef;
+
+use super::call::Call;
+use super::input::{Flat, Lists, axis, is_number};
+use super::output::{floats, integers, lists, masked, structs};
+use crate::bindings::options::{ByLag, Ccf};
+use crate::calendar::axis::{Axis, Unit};
+use crate::error::{Result, call_error};
+use crate::irregular::ema::{Ema, TimeColumn};
+use crate::math::column::Column;
+use crate::series::aligned::Aligned;
+use crate::series::correlation::cross_correlations;
+use crate::series::difference::Differencing;
+use crate::series::portmanteau::{ChiSquareTest, Portmanteau};
+
+fn row_aligned(call: &Call, kernel: impl FnOnce(&dyn Column) -> Result<Aligned>) -> Result<Vec<ArrayRef>> {
+    let x = call.input("x")?;
+    let result = call.tolerate(0, kernel(&Flat::numbers(x)?))?;
+    Ok(vec![floats(result.unwrap_or_else(|_| vec![f64::NAN; x.series.len()].into()))])
+}
+
+pub fn diff(call: &Call, options: &Differencing) -> Result<Vec<ArrayRef>> {
+    row_aligned(call, |x| options.apply(x))
+}
+
+pub fn undiff(call: &Call, options: &Differencing) -> Result<Vec<ArrayRef>> {
+    let (start, mut scratch) = (call.input("start")?, Vec::new());
+    // Starting values come as a column, or as one list.
+    if start.series.dtype().is_list() {
+        let lists = Lists::numbers(start)?;
+        let first = lists.series(0).ok();
+        let start = first.as_ref().map_or(&[][..], |first| first.whole(&mut scratch));
+        return row_aligned(call, |x| options.invert(x.whole(&mut Vec::new()), start));
+    }
+    let start = Flat::numbers(start)?;
+    row_aligned(call, |x| options.invert(x.whole(&mut Vec::new()), start.whole(&mut scratch)))
+}
+
+pub fn ema(call: &Call, options: &Ema) -> Result<Vec<ArrayRef>> {
+    let Some(time) = call.optional("time") else { return row_aligned(call, |x| options.apply(x, TimeColumn::Rows)) };
+    let (dtype, times) = (time.series.dtype(), Flat::of(time.series));
+    let axis = if dtype == &DataType::Time { Some(Axis::Duration(Unit::Nano)) } else { axis(dtype) };
+    let time = match &axis {
+        Some(axis) => TimeColumn::Ticks(axis, &times),
+        None if is_number(dtype) => TimeColumn::Numbers(&times),
+        None => return Err(call_error!("time must have a numeric or temporal dtype, got {dtype:?}; cast it first")),
+    };
+    row_aligned(call, |x| options.apply(x, time))
+}
+
+fn concatenated(rows: &[Option<Vec<f64>>]) -> ArrayRef {
+    let mut values = Vec::with_capacity(rows.iter().flatten().map(Vec::len).sum());
+    rows.iter().flatten().for_each(|row| values.extend_from_slice(row));
+    floats(values)
+}
+
+fn lengths(rows: &[Option<Vec<f64>>]) -> impl Iterator<Item = Option<usize>> + Clone {
+    rows.iter().map(|row| row.as_ref().map(Vec::len))
+}
+
+pub fn by_lag(call: &Call, options: &ByLag) -> Result<Vec<ArrayRef>> {
+    let x = Lists::numbers(call.input("x")?)?;
+    let serve = |row| Ok(call.tolerate(row, options.apply(&x.series(row)?))?.ok());
+    call.each_row(serve, |rows| lists(lengths(&rows), concatenated(&rows)))
+}
+
+pub fn ccf(call: &Call, options: &Ccf) -> Result<Vec<ArrayRef>> {
+    let (x, y) = (Lists::numbers(call.input("x")?)?, Lists::numbers(call.input("y")?)?);
+    let serve =
+        |row| Ok(call.tolerate(row, cross_correlations(&x.series(row)?, &y.series(row)?, options.max_lag))?.ok());
+    call.each_row(serve, |rows| {
+        let lags = lengths(&rows).flatten().map(|length| length as i64 / 2).flat_map(|max_lag| -max_lag..=max_lag);
+        lists(lengths(&rows), structs([("lag", integers(lags.map(Some))), ("value", concatenated(&rows))])?.boxed())
+    })
+}
+
+pub fn ljung_box(call: &Call, options: &Portmanteau) -> Result<Vec<ArrayRef>> {
+    let x = Lists::numbers(call.input("x")?)?;
+    call.each_row(
+        |row| Ok(call.tolerate(row, options.test(&x.series(row)?))?.ok()),
+        |tests| {
+            let column = |field: fn(ChiSquareTest) -> f64| {
+                floats(tests.iter().map(|test| test.map_or(f64::NAN, field)).collect::<Vec<_>>())
+            };
+            let df = integers(tests.iter().map(|test| test.map(|test| test.df as i64)));
+            let fields =
+                [("statistic", column(|test| test.statistic)), ("p_value", column(|test| test.p_value)), ("df", df)];
+            Ok(masked(structs(fields)?, tests.iter().map(Option::is_some)))
+        },
+    )
+}

@@ -1,0 +1,27 @@
+//! The two kinds of error: a wrong call, and a series that a method cannot serve.
+
+/// What went wrong, in words fit for the user.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+pub enum Error {
+    /// An option or dtype is wrong whatever the data. It always stops the query.
+    #[error("{0}")]
+    Call(String),
+    /// This series cannot be served. Other series carry on.
+    #[error("{0}")]
+    Data(String),
+}
+
+/// The result of any kernel.
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// Builds an [`Error::Call`] from a format string.
+macro_rules! call_error {
+    ($($text:tt)*) => { $crate::error::Error::Call(format!($($text)*)) };
+}
+
+/// Builds an [`Error::Data`] from a format string.
+macro_rules! data_error {
+    ($($text:tt)*) => { $crate::error::Error::Data(format!($($text)*)) };
+}
+
+pub(crate) use {call_error, data_error};

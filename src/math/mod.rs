@@ -1,0 +1,13 @@
+//! Numerical building blocks that know nothing of time series.
+
+pub mod column;
+pub mod distributions;
+pub mod elementary;
+pub mod lagged_products;
+pub mod linalg;
+pub mod newton;
+pub mod polynomial;
+pub mod region;
+pub mod simd;
+pub mod stencil;
+mod trust_step;

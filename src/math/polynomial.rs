@@ -1,0 +1,97 @@
+//! Lag polynomials `1 - a_1 B - ... - a_p B^p`, held as `[a_1, ..., a_p]`, and their reflection coefficients.
+//!
+//! All roots lie outside the unit circle exactly when every reflection coefficient (partial autocorrelation) lies
+//! inside (-1, 1).
+
+use super::simd::Real;
+
+/// Extends the best predictor of order `k`, in `a[..k]`, by the reflection coefficient in `a[k]`.
+#[inline(always)]
+pub fn step_up<R: Real>(a: &mut [R], k: usize) {
+    let reflection = a[k];
+    for i in 0..k.div_ceil(2) {
+        let (low, high) = (a[i], a[k - 1 - i]);
+        a[i] = reflection.fnma(high, low);
+        a[k - 1 - i] = reflection.fnma(low, high);
+    }
+}
+
+/// Turns reflection coefficients into polynomial coefficients, in place.
+#[inline(always)]
+pub fn from_reflections<R: Real>(a: &mut [R]) {
+    for k in 1..a.len() {
+        step_up(a, k);
+    }
+}
+
+/// Turns polynomial coefficients into reflection coefficients, in place.
+#[inline(always)]
+pub fn to_reflections<R: Real>(a: &mut [R]) {
+    for k in (1..a.len()).rev() {
+        let reflection = a[k];
+        let scale = R::splat(1.0) / reflection.fnma(reflection, R::splat(1.0));
+        for i in 0..k.div_ceil(2) {
+            let (low, high) = (a[i], a[k - 1 - i]);
+            a[i] = reflection.fma(high, low) * scale;
+            a[k - 1 - i] = reflection.fma(low, high) * scale;
+        }
+    }
+}
+
+/// Whether every root lies outside the circle of this radius. `a` is overwritten.
+pub fn roots_outside(a: &mut [f64], radius: f64) -> bool {
+    let mut power = 1.0;
+    for coefficient in a.iter_mut() {
+        power *= radius;
+        *coefficient *= power;
+    }
+    to_reflections(a);
+    a.iter().all(|reflection| reflection.abs() < 1.0)
+}
+
+/// The coefficients of `(1 - B)^order (1 - B^period)^seasonal_order` that are not zero, as `(lag, a_lag)`.
+pub fn differencing(order: usize, seasonal_order: usize, period: usize) -> Vec<(usize, f64)> {
+    let mut terms = vec![(0, -1.0)];
+    for lag in std::iter::repeat_n(1, order).chain(std::iter::repeat_n(period, seasonal_order)) {
+        terms.extend_from_within(..);
+        let half = terms.len() / 2;
+        terms[half..].iter_mut().for_each(|term| *term = (term.0 + lag, -term.1));
+        terms.sort_by_key(|term| term.0);
+        terms.dedup_by(|next, kept| {
+            let same = next.0 == kept.0;
+            kept.1 += if same { next.1 } else { 0.0 };
+            same
+        });
+    }
+    terms.retain(|&(lag, coefficient)| lag > 0 && coefficient != 0.0);
+    terms
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::assert_close;
+
+    #[test]
+    fn reflections_round_trip() {
+        let reflections = [0.5, -0.3, 0.8, 0.1, -0.9];
+        let mut a = reflections;
+        from_reflections(&mut a);
+        to_reflections(&mut a);
+        assert_close(&a, &reflections, 1e-13);
+    }
+
+    #[test]
+    fn roots_are_placed() {
+        // (1 - 0.8B)(1 - 0.5B) has roots 1.25 and 2.
+        assert!(roots_outside(&mut [1.3, -0.4], 1.24));
+        assert!(!roots_outside(&mut [1.3, -0.4], 1.26));
+    }
+
+    #[test]
+    fn differencing_expands() {
+        assert_eq!(differencing(1, 1, 12), [(1, 1.0), (12, 1.0), (13, -1.0)]);
+        assert_eq!(differencing(2, 0, 1), [(1, 2.0), (2, -1.0)]);
+        assert_eq!(differencing(2, 1, 2), [(1, 2.0), (3, -2.0), (4, 1.0)]);
+    }
+}

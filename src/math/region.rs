@@ -1,0 +1,125 @@
+//! Where an optimiser may go: bounds on single variables and a few linear inequalities.
+
+use super::linalg::{Matrix, dot};
+
+/// A constraint counts as met with equality when its slack is below this.
+const TOUCHING: f64 = 1e-13;
+
+/// The inequality `normal . x >= bound`.
+#[derive(Clone, Debug)]
+pub struct Inequality {
+    /// A weight per variable.
+    pub normal: Vec<f64>,
+    /// The least allowed value of the weighted sum.
+    pub bound: f64,
+}
+
+/// A convex region. Its constraints are numbered: lower bounds, upper bounds, then the other inequalities.
+#[derive(Clone, Debug)]
+pub struct Region {
+    lower: Vec<f64>,
+    upper: Vec<f64>,
+    others: Vec<Inequality>,
+}
+
+impl Region {
+    /// A box with these `(lower, upper)` sides, which may be infinite.
+    pub fn boxed(sides: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        let (lower, upper) = sides.into_iter().unzip();
+        Self { lower, upper, others: Vec::new() }
+    }
+
+    /// Adds a constraint. One on a single variable tightens the box, which keeps the normals independent.
+    pub fn require(&mut self, inequality: Inequality) {
+        let mut used = inequality.normal.iter().enumerate().filter(|(_, weight)| **weight != 0.0);
+        match (used.next(), used.next()) {
+            (None, _) => {}
+            (Some((i, &weight)), None) if weight > 0.0 => self.lower[i] = self.lower[i].max(inequality.bound / weight),
+            (Some((i, &weight)), None) => self.upper[i] = self.upper[i].min(inequality.bound / weight),
+            _ => self.others.push(inequality),
+        }
+    }
+
+    /// The number of constraints.
+    pub fn constraints(&self) -> usize {
+        2 * self.lower.len() + self.others.len()
+    }
+
+    /// The product of a constraint's normal with `direction`.
+    #[inline]
+    pub fn along(&self, constraint: usize, direction: &[f64]) -> f64 {
+        let size = self.lower.len();
+        match constraint {
+            c if c < size => direction[c],
+            c if c < 2 * size => -direction[c - size],
+            c => dot(&self.others[c - 2 * size].normal, direction),
+        }
+    }
+
+    /// Writes a constraint's normal, which points into the region.
+    pub fn normal(&self, constraint: usize, out: &mut [f64]) {
+        let size = self.lower.len();
+        out.fill(0.0);
+        match constraint {
+            c if c < size => out[c] = 1.0,
+            c if c < 2 * size => out[c - size] = -1.0,
+            c => out.copy_from_slice(&self.others[c - 2 * size].normal),
+        }
+    }
+
+    /// How far inside a constraint `x` is; negative outside.
+    #[inline]
+    pub fn slack(&self, constraint: usize, x: &[f64]) -> f64 {
+        let size = self.lower.len();
+        match constraint {
+            c if c < size => x[c] - self.lower[c],
+            c if c < 2 * size => self.upper[c - size] - x[c - size],
+            c => self.along(c, x) - self.others[c - 2 * size].bound,
+        }
+    }
+
+    /// The constraints that `x` meets with equality.
+    pub fn touching<'a>(&'a self, x: &'a [f64]) -> impl Iterator<Item = usize> + 'a {
+        (0..self.constraints()).filter(|&c| self.slack(c, x) < TOUCHING)
+    }
+
+    /// Whether `x` is inside, up to rounding.
+    pub fn contains(&self, x: &[f64]) -> bool {
+        (0..self.constraints()).all(|c| self.slack(c, x) > -1e-10)
+    }
+
+    /// Moves each variable that is outside its bounds, or within rounding of one, onto the bound.
+    pub fn clamp(&self, x: &mut [f64]) {
+        for ((x, &lower), &upper) in x.iter_mut().zip(&self.lower).zip(&self.upper) {
+            if *x < lower + TOUCHING {
+                *x = lower;
+            } else if *x > upper - TOUCHING {
+                *x = upper;
+            }
+        }
+    }
+
+    /// An orthonormal basis, as rows, of the directions that keep every constraint touching `x`.
+    pub fn face(&self, x: &[f64]) -> Matrix {
+        let size = x.len();
+        let mut basis: Vec<Vec<f64>> = Vec::with_capacity(size);
+        let extend = |basis: &mut Vec<Vec<f64>>, constraint| {
+            let mut vector = vec![0.0; size];
+            self.normal(constraint, &mut vector);
+            for known in basis.iter() {
+                let overlap = dot(known, &vector);
+                vector.iter_mut().zip(known).for_each(|(v, k)| *v -= overlap * k);
+            }
+            let length = dot(&vector, &vector).sqrt();
+            if length > 1e-6 {
+                vector.iter_mut().for_each(|v| *v = if v.abs() < 1e-12 { 0.0 } else { *v / length });
+                basis.push(vector);
+            }
+        };
+        self.touching(x).for_each(|constraint| extend(&mut basis, constraint));
+        let normals = basis.len();
+        // The normals of the lower bounds are the coordinate axes.
+        (0..size).for_each(|axis| extend(&mut basis, axis));
+        Matrix::from_fn(basis.len() - normals, size, |i, j| basis[normals + i][j])
+    }
+}

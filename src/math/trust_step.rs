@@ -1,0 +1,207 @@
+//! One trust-region step: minimise `g.d + d'Hd/2` over the steps `d` that stay in the region and within a radius.
+//!
+//! The Hessian is damped, `H + lambda D^2`, until it is positive definite and the step short enough (Moré and Sorensen,
+//! 1983). For each damping the constraints are met through their multipliers, by an active-set method on the dual.
+
+use super::linalg::{Matrix, dot};
+use super::region::Region;
+
+/// A function's first two derivatives at a point.
+#[derive(Clone, Debug)]
+pub struct Derivatives {
+    /// The first derivatives.
+    pub gradient: Vec<f64>,
+    /// The second derivatives, both triangles.
+    pub hessian: Matrix,
+}
+
+impl Derivatives {
+    /// Room for `size` variables.
+    pub fn zeros(size: usize) -> Self {
+        Self { gradient: vec![0.0; size], hessian: Matrix::zeros(size, size) }
+    }
+
+    /// Whether every entry is finite.
+    pub fn is_finite(&self) -> bool {
+        self.gradient.iter().chain(self.hessian.values()).all(|value| value.is_finite())
+    }
+
+    /// The fall in the quadratic model along `step`.
+    pub fn decrease(&self, step: &[f64]) -> f64 {
+        -step.iter().enumerate().map(|(i, d)| d * (self.gradient[i] + 0.5 * dot(&self.hessian[i], step))).sum::<f64>()
+    }
+}
+
+/// The problem that a step solves.
+pub struct Subproblem<'a> {
+    /// Where the step starts.
+    pub x: &'a [f64],
+    /// The derivatives there.
+    pub derivatives: &'a Derivatives,
+    /// Where it may end.
+    pub region: &'a Region,
+    /// A step's length is the norm of its entries times these.
+    pub weights: &'a [f64],
+    /// The longest step, roughly.
+    pub radius: f64,
+}
+
+/// Solves subproblems without allocating.
+pub struct Stepper {
+    /// The latest step.
+    pub step: Vec<f64>,
+    /// Its weighted length.
+    pub length: f64,
+    /// Whether it differs from the constrained Newton step.
+    pub damped: bool,
+    convex: Matrix,
+    factor: Matrix,
+    newton: Vec<f64>,
+    work: Vec<f64>,
+    active: Vec<usize>,
+    responses: Matrix,
+    gram: Matrix,
+    multipliers: Vec<f64>,
+}
+
+impl Stepper {
+    /// Room for `size` variables.
+    pub fn new(size: usize) -> Self {
+        Self {
+            step: vec![0.0; size],
+            length: 0.0,
+            damped: false,
+            convex: Matrix::default(),
+            factor: Matrix::default(),
+            newton: vec![0.0; size],
+            work: vec![0.0; size],
+            active: Vec::new(),
+            responses: Matrix::zeros(size, size),
+            gram: Matrix::default(),
+            multipliers: Vec::new(),
+        }
+    }
+
+    /// Finds the step; false if there is none to working precision.
+    pub fn solve(&mut self, problem: &Subproblem) -> bool {
+        let Subproblem { derivatives: Derivatives { gradient, hessian }, weights, radius, .. } = *problem;
+        let (mut slope, mut norm, mut low) = (0.0, 0.0, 0.0f64);
+        for (i, weight) in weights.iter().enumerate() {
+            slope += (gradient[i] / weight).powi(2);
+            norm += hessian[i].iter().zip(weights).map(|(h, other)| (h / (weight * other)).powi(2)).sum::<f64>();
+        }
+        let norm = norm.sqrt();
+        self.stiffen_binding_constraints(problem, norm);
+        for (i, weight) in weights.iter().enumerate() {
+            low = low.max(-self.convex[i][i] / (weight * weight));
+        }
+        let mut high = slope.sqrt() / radius + 1.01 * norm + 1e-12;
+        let mut damping = 0.0;
+        for _ in 0..16 {
+            let mut next = f64::NAN;
+            if self.try_damping(problem, damping) {
+                if self.length <= 1.2 * radius && (damping == 0.0 || self.length >= 0.7 * radius) {
+                    return true;
+                }
+                *(if self.length > radius { &mut low } else { &mut high }) = damping;
+                // Newton's method on 1/length, which is nearly linear in the damping.
+                self.work.iter_mut().zip(&self.step).zip(weights).for_each(|((w, d), weight)| *w = d * weight * weight);
+                self.factor.solve_lower(&mut self.work);
+                next = damping + self.length.powi(2) / dot(&self.work, &self.work) * (self.length / radius - 1.0);
+            } else {
+                low = low.max(damping);
+            }
+            if high - low < 1e-3 * high {
+                break;
+            }
+            damping = if next > low && next < high { next } else { (low * high).sqrt().max(0.01 * high) };
+        }
+        self.try_damping(problem, high)
+    }
+
+    /// Curvature across a constraint that the step will keep is irrelevant, so it must not force damping.
+    fn stiffen_binding_constraints(&mut self, problem: &Subproblem, norm: f64) {
+        self.convex.copy_from(&problem.derivatives.hessian);
+        for constraint in problem.region.touching(problem.x) {
+            if problem.region.along(constraint, &problem.derivatives.gradient) > 0.0 {
+                problem.region.normal(constraint, &mut self.work);
+                let length: f64 = self.work.iter().zip(problem.weights).map(|(a, weight)| (a / weight).powi(2)).sum();
+                for (i, a) in self.work.iter().enumerate() {
+                    self.convex[i].iter_mut().zip(&self.work).for_each(|(h, b)| *h += 100.0 * norm / length * a * b);
+                }
+            }
+        }
+    }
+
+    fn try_damping(&mut self, problem: &Subproblem, damping: f64) -> bool {
+        self.factor.copy_from(&self.convex);
+        for (i, weight) in problem.weights.iter().enumerate() {
+            self.factor[i][i] += damping * weight * weight;
+        }
+        if !self.factor.factor() {
+            return false;
+        }
+        self.newton.iter_mut().zip(&problem.derivatives.gradient).for_each(|(d, g)| *d = -g);
+        self.factor.solve(&mut self.newton);
+        self.meet_constraints(problem.region, problem.x);
+        self.length = self.step.iter().zip(problem.weights).map(|(d, weight)| (d * weight).powi(2)).sum::<f64>().sqrt();
+        self.damped = damping > 0.0;
+        self.length.is_finite()
+    }
+
+    fn meet_constraints(&mut self, region: &Region, x: &[f64]) {
+        let slack = |constraint, step: &[f64]| region.slack(constraint, x) + region.along(constraint, step);
+        self.step.copy_from_slice(&self.newton);
+        self.active.clear();
+        for _ in 0..region.constraints() {
+            let broken = (0..region.constraints())
+                .filter(|c| !self.active.contains(c))
+                .map(|c| (c, slack(c, &self.step)))
+                .filter(|&(_, slack)| slack < -1e-14)
+                .min_by(|a, b| a.1.total_cmp(&b.1));
+            let Some((constraint, _)) = broken else { return };
+            if self.active.len() == x.len() {
+                self.active.remove(0);
+            }
+            self.active.push(constraint);
+            if !self.project(region, x) {
+                break;
+            }
+        }
+        // At a degenerate corner, go as far as the region allows.
+        let share = (0..region.constraints())
+            .filter(|&c| slack(c, &self.step) < -1e-14)
+            .map(|c| (region.slack(c, x) / -region.along(c, &self.step)).max(0.0))
+            .fold(1.0, f64::min);
+        self.step.iter_mut().for_each(|d| *d *= share);
+    }
+
+    /// Makes the active constraints equalities, releasing any that would have to pull rather than push.
+    fn project(&mut self, region: &Region, x: &[f64]) -> bool {
+        loop {
+            self.gram.reset(self.active.len());
+            self.multipliers.clear();
+            for (i, &constraint) in self.active.iter().enumerate() {
+                region.normal(constraint, &mut self.responses[i]);
+                self.factor.solve(&mut self.responses[i]);
+                for (j, &other) in self.active[..=i].iter().enumerate() {
+                    self.gram[i][j] = region.along(other, &self.responses[i]);
+                }
+                self.multipliers.push(-region.slack(constraint, x) - region.along(constraint, &self.newton));
+            }
+            if !self.gram.factor() {
+                return false;
+            }
+            self.gram.solve(&mut self.multipliers);
+            match self.multipliers.iter().position(|&multiplier| multiplier < 0.0) {
+                Some(released) => self.active.remove(released),
+                None => break,
+            };
+        }
+        self.step.copy_from_slice(&self.newton);
+        for (i, multiplier) in self.multipliers.iter().enumerate() {
+            self.step.iter_mut().zip(&self.responses[i]).for_each(|(d, response)| *d += multiplier * response);
+        }
+        true
+    }
+}

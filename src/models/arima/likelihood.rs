@@ -1,0 +1,106 @@
+//! The exact Gaussian likelihood, with the regression coefficients and the error variance concentrated out.
+//!
+//! With `V` the covariance matrix for errors of variance one and `S` the generalised residual sum of squares,
+//! `-2 loglik = n ln(2 pi sigma2) + ln |V| + S / sigma2`, which `sigma2 = S / n` minimises.
+
+use super::complete::whiten;
+use super::filter::{Filter, TIDY_EVERY};
+use super::process::Process;
+use super::sample::Sample;
+use super::spec::ArimaSpec;
+use crate::error::Result;
+use crate::math::elementary::{LogSum, ln};
+use crate::math::simd::Real;
+
+/// Evaluates the likelihood of one sample at any coefficients.
+pub struct Likelihood<R> {
+    process: Process<R>,
+    filter: Filter<R>,
+    work: Vec<R>,
+    /// After [`Self::evaluate`], a square matrix with a row per series, of which the lower triangle counts. The last
+    /// row holds the regression coefficients and then `S`; the rest is `-(X' V^-1 X)^-1`.
+    pub swept: Vec<R>,
+    /// After [`Self::evaluate`], the observations that entered the likelihood.
+    pub used: usize,
+}
+
+impl<R: Real> Likelihood<R> {
+    pub fn new(spec: &ArimaSpec, sample: &Sample) -> Self {
+        let swept = vec![R::splat(0.0); sample.series * sample.series];
+        Self { process: Process::new(spec, sample.has_gaps), filter: Filter::empty(), work: vec![], swept, used: 0 }
+    }
+
+    /// Minus the log-likelihood, up to a constant; NaN if it cannot be computed.
+    #[inline(always)]
+    pub fn evaluate(&mut self, sample: &Sample, coefficients: &[R]) -> Result<R> {
+        self.process.set(coefficients);
+        self.swept.fill(R::splat(0.0));
+        let log_determinant = if sample.has_gaps {
+            self.whiten_across_gaps(sample)?
+        } else {
+            self.used = sample.rows.len() / sample.series;
+            whiten(&self.process, &sample.rows, sample.series, &mut self.swept, &mut self.work)
+        };
+        sweep(&mut self.swept, sample.series);
+        let (squares, used) = (self.squares(), R::splat(self.used as f64));
+        let fit = match sample.sigma2 {
+            Some(sigma2) => squares / R::splat(sigma2),
+            None => used * ln(squares / used),
+        };
+        Ok(R::splat(0.5) * (fit + log_determinant))
+    }
+
+    /// `S`, after [`Self::evaluate`].
+    #[inline(always)]
+    pub fn squares(&self) -> R {
+        self.swept[self.swept.len() - 1]
+    }
+
+    #[inline(always)]
+    fn whiten_across_gaps(&mut self, sample: &Sample) -> Result<R> {
+        let (series, errors) = (sample.series, &mut self.work);
+        self.filter.start(&self.process, sample.heads.iter().map(Vec::as_slice))?;
+        errors.resize(series, R::splat(0.0));
+        self.used = 0;
+        let mut log_variances = LogSum::zero();
+        for (number, row) in (0u64..).zip(sample.rows.chunks_exact(series)) {
+            let observed = !row[series - 1].is_nan();
+            for (i, error) in errors.iter_mut().enumerate() {
+                *error = R::splat(row[i]) - self.filter.prediction(i);
+            }
+            if observed && let Some(variance) = self.filter.prediction_variance() {
+                self.used += 1;
+                log_variances.push(variance);
+                for i in 0..series {
+                    let weight = errors[i] / variance;
+                    for j in 0..=i {
+                        self.swept[i * series + j] = weight.fma(errors[j], self.swept[i * series + j]);
+                    }
+                }
+            }
+            if number.is_multiple_of(TIDY_EVERY as u64 / 2) {
+                log_variances.rescale();
+            }
+            self.filter.step(&self.process, number, observed.then_some(errors))?;
+        }
+        Ok(log_variances.value())
+    }
+}
+
+/// Sweeps a symmetric matrix of sums of products, held as its lower triangle, on every series but the last.
+#[inline(always)]
+fn sweep<R: Real>(products: &mut [R], series: usize) {
+    let at = |i: usize, j: usize| i.max(j) * series + i.min(j);
+    for pivot in 0..series - 1 {
+        let inverse = R::splat(1.0) / products[at(pivot, pivot)];
+        for i in (0..series).filter(|&i| i != pivot) {
+            let weight = products[at(i, pivot)] * inverse;
+            for j in (0..=i).filter(|&j| j != pivot) {
+                products[at(i, j)] = weight.fnma(products[at(j, pivot)], products[at(i, j)]);
+            }
+        }
+        for i in 0..series {
+            products[at(i, pivot)] = if i == pivot { -inverse } else { products[at(i, pivot)] * inverse };
+        }
+    }
+}

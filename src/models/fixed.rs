@@ -1,0 +1,57 @@
+//! The `fixed=` option that every spec has.
+
+use serde::{Deserialize, Serialize};
+
+use super::Parameter;
+use crate::error::{Result, call_error, data_error};
+
+/// Parameters held at given values, by name.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Fixed(pub Vec<(String, f64)>);
+
+impl Fixed {
+    /// Checks that every name is one of `names` and every value is finite.
+    pub fn validate(&self, names: &[String]) -> Result<()> {
+        for (name, value) in &self.0 {
+            if !names.contains(name) {
+                return Err(call_error!("fixed names {name:?}, but the model's parameters are {}", names.join(", ")));
+            } else if !value.is_finite() {
+                return Err(call_error!("fixed must hold finite numbers, got {value} for {name}"));
+            }
+        }
+        Ok(())
+    }
+
+    /// The value of `name`, if it is fixed.
+    pub fn get(&self, name: &str) -> Option<f64> {
+        self.0.iter().find(|(fixed, _)| fixed == name).map(|&(_, value)| value)
+    }
+
+    /// The value of each of the `count` parameters, if it is fixed. `names` is called only if any is.
+    pub fn values(&self, count: usize, names: impl FnOnce() -> Vec<String>) -> Vec<Option<f64>> {
+        if self.0.is_empty() { vec![None; count] } else { names().iter().map(|name| self.get(name)).collect() }
+    }
+
+    /// Pairs names with values.
+    pub fn parameters(&self, names: Vec<String>, values: &[f64]) -> Vec<Parameter> {
+        let parameter = |(name, &value): (String, _)| Parameter { fixed: self.get(&name).is_some(), name, value };
+        names.into_iter().zip(values).map(parameter).collect()
+    }
+}
+
+/// `prefix1`, `prefix2`, and so on.
+pub fn numbered(prefix: &str, count: usize) -> impl Iterator<Item = String> {
+    (1..=count).map(move |number| format!("{prefix}{number}"))
+}
+
+/// Fails unless there are more observations than the `start_up` ones and the parameters left to estimate together.
+pub fn require_observations(observed: usize, start_up: usize, fixed: &[Option<f64>]) -> Result<()> {
+    let free = fixed.iter().filter(|value| value.is_none()).count();
+    let needed = start_up + free + usize::from(free > 0);
+    if observed < needed {
+        return Err(data_error!(
+            "the series is too short: it has {observed} observed values and the model needs {needed}"
+        ));
+    }
+    Ok(())
+}

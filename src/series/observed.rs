@@ -1,0 +1,144 @@
+//! What a series holds once missing values (NaN) are set aside, and the scale that makes its units irrelevant.
+
+use std::ops::Range;
+
+use crate::error::{Error, Result, data_error};
+use crate::math::column::{BLOCK, Column, blocks};
+use crate::math::simd::{LANES, Vector, dispatch, vectorized};
+
+/// The error for an infinity in this row, counted from zero.
+pub fn infinite_at(row: usize) -> Error {
+    data_error!("row {row} is infinite; replace it with null to treat it as missing")
+}
+
+/// Whether no value is missing or infinite. It has no early exit, so that it vectorises.
+#[inline(always)]
+pub fn all_finite(values: &[f64]) -> bool {
+    values.iter().fold(true, |all, value| all & (value.abs() < f64::INFINITY))
+}
+
+/// Fails on the first infinity in `values`, which start at `first_row`.
+pub fn reject_infinity(values: &[f64], first_row: usize) -> Result<()> {
+    if values.iter().fold(false, |any, value| any | value.is_infinite()) {
+        return Err(infinite_at(first_row + values.iter().take_while(|value| !value.is_infinite()).count()));
+    }
+    Ok(())
+}
+
+/// The rows from the first observed value to the last.
+pub fn trimmed(values: &[f64]) -> Range<usize> {
+    let end = values.iter().rposition(|value| !value.is_nan()).map_or(0, |last| last + 1);
+    values.iter().position(|value| !value.is_nan()).unwrap_or(0)..end
+}
+
+/// The power of two at or below `size`, which divides any number without rounding; one if `size` is zero.
+pub fn power_of_two(size: f64) -> f64 {
+    if size > 0.0 { f64::from_bits(size.clamp(f64::MIN_POSITIVE, 1e307).to_bits() >> 52 << 52) } else { 1.0 }
+}
+
+/// A summary of the observed values of a series.
+#[derive(Clone, Debug)]
+pub struct Observed {
+    /// The rows from the first observed value to the last.
+    pub span: Range<usize>,
+    /// How many are observed.
+    pub count: usize,
+    /// Their mean.
+    pub mean: f64,
+    /// The smallest.
+    pub min: f64,
+    /// The largest.
+    pub max: f64,
+}
+
+impl Observed {
+    /// Summarises `x` in one pass. Fails if a value is infinite or none is observed.
+    pub fn of(x: &dyn Column) -> Result<Self> {
+        let mut all = Self { span: 0..0, count: 0, mean: 0.0, min: f64::INFINITY, max: f64::NEG_INFINITY };
+        let (mut scratch, mut origin, mut sum) = (Vec::new(), 0.0, 0.0);
+        for block in blocks(0..x.rows(), BLOCK) {
+            let values = x.window(block.clone(), &mut scratch);
+            let span = trimmed(values);
+            if span.is_empty() {
+                continue;
+            }
+            if all.count == 0 {
+                // Summing distances from the first value keeps the digits of a small variation on a large level.
+                (all.span.start, origin) = (block.start + span.start, values[span.start]);
+            }
+            let [count, part, min, max] = dispatch!(V => vectorized!(V, summarise::<V>(values, origin)));
+            if min.is_infinite() || max.is_infinite() || origin.is_infinite() {
+                reject_infinity(values, block.start)?;
+            }
+            all.span.end = block.start + span.end;
+            all.count += count as usize;
+            (sum, all.min, all.max) = (sum + part, all.min.min(min), all.max.max(max));
+        }
+        if all.count == 0 {
+            return Err(data_error!("the series has no observed values"));
+        }
+        all.mean = origin + sum / all.count as f64;
+        if !(all.mean.is_finite() && (all.max - all.min).is_finite()) {
+            return Err(data_error!("the values are too large to add up; rescale them"));
+        }
+        Ok(all)
+    }
+
+    /// Whether all observed values are equal.
+    pub fn is_constant(&self) -> bool {
+        self.min == self.max
+    }
+
+    /// Whether a value between the first and the last is missing.
+    pub fn has_gaps(&self) -> bool {
+        self.count < self.span.len()
+    }
+
+    /// A power of two near the range of the values.
+    pub fn unit(&self) -> f64 {
+        power_of_two(self.max - self.min)
+    }
+}
+
+/// The count, the sum of distances from `origin`, the minimum and the maximum of the values that are not NaN.
+#[inline(always)]
+fn summarise<V: Vector>(values: &[f64], origin: f64) -> [f64; 4] {
+    let (zero, one, infinity) = (V::splat(0.0), V::splat(1.0), V::splat(f64::INFINITY));
+    let (mut count, mut sum, mut min, mut max) = (zero, zero, infinity, -infinity);
+    let (whole, rest) = values.as_chunks();
+    let mut last = [f64::NAN; LANES];
+    last[..rest.len()].copy_from_slice(rest);
+    for part in [whole, &[last]] {
+        for &lanes in part {
+            let x = V::load(lanes);
+            count = count + x.if_below(infinity, one, zero);
+            sum = sum + x.if_below(infinity, x - V::splat(origin), zero);
+            min = x.if_below(min, x, min);
+            max = max.if_below(x, x, max);
+        }
+    }
+    let (min, max) = (min.lanes().into_iter(), max.lanes().into_iter());
+    [count.total(), sum.total(), min.fold(f64::INFINITY, f64::min), max.fold(f64::NEG_INFINITY, f64::max)]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn missing_values_are_set_aside() {
+        let mut x = vec![f64::NAN; 3000];
+        (x[1500], x[1502], x[2500]) = (4.0, -2.0, 7.0);
+        let observed = Observed::of(&x.as_slice()).unwrap();
+        assert_eq!((observed.span, observed.count), (1500..2501, 3));
+        assert_eq!((observed.mean, observed.min, observed.max), (3.0, -2.0, 7.0));
+    }
+
+    #[test]
+    fn infinity_is_named() {
+        for bad in [f64::INFINITY, f64::NEG_INFINITY] {
+            assert_eq!(Observed::of(&[1.0, f64::NAN, bad].as_slice()).unwrap_err(), infinite_at(2));
+            assert_eq!(Observed::of(&[bad].as_slice()).unwrap_err(), infinite_at(0));
+        }
+    }
+}

@@ -1,0 +1,100 @@
+"""Seeded series, and plain versions of the models written from their formulas."""
+
+from datetime import date
+
+import numpy as np
+import polars as pl
+import polars_tsa as tsa
+from scipy import linalg, signal, stats
+
+AIRLINE = tsa.ARIMA(order=(0, 1, 1), seasonal_order=(0, 1, 1), period=12)
+
+# Between them these reach every branch of both families.
+SPECS = [
+    tsa.ARIMA(order=(1, 0, 1)),
+    tsa.ARIMA(order=(1, 1, 0), constant=True),
+    tsa.ARIMA(order=(1, 0, 0), seasonal_order=(0, 1, 1), period=4, constant=True),
+    tsa.GARCH(),
+    tsa.GARCH(kind="gjr", dist="t", mean="zero"),
+    tsa.GARCH(2, 1),
+]
+
+
+def label(spec):
+    return tsa.fit(series_for(spec, 200), spec).model
+
+
+def noise(n, seed=0):
+    return np.random.default_rng(seed).normal(size=n)
+
+
+def arma(n, ar=(), ma=(), seed=0):
+    return signal.lfilter([1, *ma], [1, *(-np.asarray(ar))], noise(n + 300, seed))[300:]
+
+
+def garch(n, omega=0.05, alpha=0.1, beta=0.85, gamma=0.0, nu=None, seed=0):
+    random = np.random.default_rng(seed)
+    shocks = random.normal(size=n + 200) if nu is None else random.standard_t(nu, n + 200) * np.sqrt(1 - 2 / nu)
+    variance, out = 1.0, []
+    for shock in shocks:
+        out.append(shock * np.sqrt(variance))
+        variance = omega + (alpha + gamma * (out[-1] < 0)) * out[-1] ** 2 + beta * variance
+    return np.array(out[200:])
+
+
+def series_for(spec, n, seed=0):
+    if isinstance(spec, tsa.GARCH):
+        return garch(n, alpha=0.15, beta=0.7, gamma=0.1, nu=8, seed=seed)
+    y = arma(n, [0.6], [0.3], seed) + 0.2
+    return y.cumsum() if spec.order[1] else 20 + y + np.resize([3, -1, 0, -2], n) * spec.seasonal_order[1]
+
+
+def months(n):
+    return pl.date_range(date(2000, 1, 1), date(2200, 1, 1), "1mo", eager=True)[:n]
+
+
+def estimates(model):
+    """The parameters of one value of a model column."""
+    return {parameter["name"]: parameter["estimate"] for parameter in model["params"]}
+
+
+def lag_polynomials(spec, params):
+    def polynomial(prefix, count, lag, sign):
+        out = np.zeros(count * lag + 1)
+        out[::lag] = [1, *(sign * params[f"{prefix}{i + 1}"] for i in range(count))]
+        return out
+
+    (p, _, q), (big_p, _, big_q), period = spec.order, spec.seasonal_order, spec.period or 1
+    ar = np.convolve(polynomial("ar", p, 1, -1), polynomial("sar", big_p, period, -1))
+    return ar, np.convolve(polynomial("ma", q, 1, 1), polynomial("sma", big_q, period, 1))
+
+
+def dense_arima(y, spec, params, horizon):
+    """The likelihood and the forecasts from the full covariance matrix, with a flat prior on the start values."""
+    n, (ar, ma) = len(y) + horizon, lag_polynomials(spec, params)
+    psi = signal.lfilter(ma, ar, np.eye(1, 3000)[0])
+    delta = np.ones(1)
+    for lag in [1] * spec.order[1] + [spec.period] * spec.seasonal_order[1]:
+        delta = np.convolve(delta, np.r_[1, np.zeros(lag - 1), -1])
+    lost = len(delta) - 1
+    # The series is a linear function of its first values and its differences.
+    to_parts = np.tril(linalg.toeplitz(np.r_[delta, np.zeros(n - lost - 1)]))
+    to_parts[:lost] = np.eye(lost, n)
+    start, shocks = np.hsplit(np.linalg.inv(to_parts), [lost])
+    autocovariances = params["sigma2"] * np.array([psi[: 3000 - k] @ psi[k:] for k in range(n - lost)])
+    covariance = shocks @ linalg.toeplitz(autocovariances) @ shocks.T
+    trend = params.get("mean", 0) + params.get("drift", 0) * np.arange(n)
+    # The earliest observations that settle the start values are taken as given.
+    observed, given = list(np.flatnonzero(~np.isnan(y))), []
+    for row in observed:
+        if len(given) < lost and np.linalg.matrix_rank(start[[*given, row]]) > len(given):
+            given.append(row)
+    contrasts = np.eye(n)
+    contrasts[:, given] -= start @ np.linalg.inv(start[given])
+    covariance = contrasts @ covariance @ contrasts.T
+    rest, future = [row for row in observed if row not in given], np.arange(len(y), n)
+    values = contrasts @ np.nan_to_num(np.r_[y, np.full(horizon, np.nan)] - trend)
+    known, cross = covariance[np.ix_(rest, rest)], covariance[np.ix_(future, rest)]
+    loglik = stats.multivariate_normal(cov=known).logpdf(values[rest])
+    mean = trend[future] - values[future] + cross @ np.linalg.solve(known, values[rest])
+    return loglik, mean, np.sqrt(np.diag(covariance[np.ix_(future, future)] - cross @ np.linalg.solve(known, cross.T)))

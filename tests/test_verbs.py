@@ -1,0 +1,162 @@
+"""Properties that every model must have."""
+
+import dataclasses
+import pickle
+
+import numpy as np
+import polars as pl
+import polars_tsa as tsa
+import pytest
+from numpy.testing import assert_allclose
+from polars.testing import assert_frame_equal
+from simulated import SPECS, label, months, series_for
+
+pytestmark = pytest.mark.parametrize("spec", SPECS, ids=label)
+Y = pl.col("y")
+
+
+def held(spec, fit, y):
+    """The spec with everything that the fit took from the data held fixed."""
+    if isinstance(spec, tsa.GARCH):
+        spec = dataclasses.replace(spec, presample=np.nanmean((y - fit.params.get("mean", 0)) ** 2))
+    return dataclasses.replace(spec, fixed=fit.params)
+
+
+def test_the_doors_agree(spec, context):
+    y, t = series_for(spec, 150), months(150)
+    fit = tsa.fit(y, spec, time=t)
+    model, forecast = context.forecast(spec, 5, y=y, t=t)
+    assert model == fit.to_series()[0]
+    assert_frame_equal(forecast, fit.forecast(5), check_exact=True)
+    rows = context.rows(Y.tsa.in_sample(spec, time="t"), y=y, t=t).struct.unnest()
+    assert_frame_equal(rows, tsa.in_sample(y, spec, time=t), check_exact=True)
+    volatility = context.value(Y.tsa.fit(spec, time="t").tsa.forecast_volatility(3), y=y, t=t)
+    assert_frame_equal(pl.DataFrame(volatility), tsa.forecast_volatility(fit, 3), check_exact=True)
+    assert context.value(Y.tsa.fit(spec, time="t").tsa.summary(), y=y, t=t) == fit.summary()
+
+
+def test_out_of_sample_agrees_at_both_doors(spec, context):
+    y, t = series_for(spec, 150), months(150)
+    fit = tsa.fit(y[:100], spec, time=t[:100])
+    expected = tsa.out_of_sample(y, fit, time=t)
+    assert expected["fitted"].is_null().to_list() == [True] * 100 + [False] * 50
+    for model in [fit, "model"]:
+        rows = context.rows(Y.tsa.out_of_sample(model, time="t"), y=y, t=t, model=fit.to_series()[[0] * 150])
+        assert_frame_equal(rows.struct.unnest(), expected, check_exact=True)
+
+
+def test_the_frame_door_agrees(spec):
+    y, t = series_for(spec, 150), months(150)
+    rows, fit = pl.DataFrame({"y": y, "time": t}), tsa.fit(y, spec, time=t)
+    assert rows.tsa.fit(spec, y="y", time="time")["model"].equals(fit.to_series())
+    assert_frame_equal(
+        rows.tsa.forecast(spec, y="y", time="time", horizon=4).drop("status"), tsa.forecast(fit, 4), check_exact=True
+    )
+
+
+def test_a_fit_has_the_fields_of_its_column_value(spec):
+    fit = tsa.fit(series_for(spec, 150), spec, time=months(150))
+    value = fit.to_series()[0]
+    assert list(value) == [
+        "model",
+        "status",
+        "message",
+        "nobs",
+        "loglik",
+        "aic",
+        "aicc",
+        "bic",
+        "params",
+        "last_time",
+        "state",
+    ]
+    assert all(getattr(fit, field) == value[field] for field in value if field != "params")
+    assert value["params"] == [
+        {"name": k, "estimate": v, "std_error": fit.std_errors[k]} for k, v in fit.params.items()
+    ]
+    for copy in [tsa.Fit.from_value(value), tsa.Fit.from_value(fit.to_series()), pickle.loads(pickle.dumps(fit))]:
+        assert copy.to_series()[0] == value
+    assert all(name in fit.summary() for name in [fit.model, *fit.params])
+
+
+@pytest.mark.parametrize("gaps", [[], [50, 198, 199, 203, 230]], ids=["complete", "gaps"])
+def test_updating_equals_refiltering(spec, gaps):
+    y = series_for(spec, 260)
+    y[gaps] = np.nan
+    first = tsa.fit(y[:200], spec)
+    updated, fixed = tsa.update(first.update(y[200:204]), y[204:]), held(spec, first, y[:200])
+    whole = tsa.fit(y, fixed)
+    assert (updated.params, updated.std_errors, updated.nobs) == (first.params, first.std_errors, whole.nobs)
+    assert updated.loglik == pytest.approx(whole.loglik, abs=1e-9)
+    assert_frame_equal(updated.forecast(9), whole.forecast(9), rel_tol=1e-11, abs_tol=1e-12)
+    assert_frame_equal(first.out_of_sample(y[200:]), tsa.in_sample(y, fixed)[200:], rel_tol=1e-11, abs_tol=1e-12)
+
+
+@pytest.mark.parametrize("factor", [1e-8, 1e8])
+def test_units_do_not_matter(spec, factor):
+    y = series_for(spec, 300)
+    fit, scaled = tsa.fit(y, spec), tsa.fit(y * factor, spec)
+    for name, value in fit.params.items():
+        unit = factor ** {"mean": 1, "drift": 1, "sigma2": 2, "omega": 2}.get(name, 0)
+        assert scaled.params[name] / unit == pytest.approx(value, rel=1e-6, abs=1e-8)
+        assert (scaled.std_errors[name] or 0) / unit == pytest.approx(fit.std_errors[name] or 0, rel=1e-4)
+    assert_allclose(scaled.forecast(5)["upper_95"] / factor, fit.forecast(5)["upper_95"], rtol=1e-6)
+
+
+def test_missing_ends_are_trimmed_but_still_pass(spec):
+    y = series_for(spec, 150)
+    fit, padded = tsa.fit(y, spec), tsa.fit([None] * 4 + list(y) + [np.nan] * 3, spec)
+    assert (padded.params, padded.nobs, padded.loglik) == (fit.params, 150, fit.loglik)
+    assert_frame_equal(padded.forecast(5).drop("step"), fit.forecast(8)[3:].drop("step"), rel_tol=1e-11)
+
+
+def test_rows_may_come_in_any_order(spec):
+    y, t, order = series_for(spec, 150), months(150), np.random.default_rng(0).permutation(150)
+    assert tsa.fit(y[order], spec, time=t[order]).state == tsa.fit(y, spec, time=t).state
+    assert tsa.in_sample(y[order], spec, time=t[order]).equals(tsa.in_sample(y, spec, time=t)[order])
+
+
+def test_the_state_does_not_grow_with_the_history(spec):
+    sizes = {
+        len(tsa.fit(series_for(spec, n), held(spec, tsa.fit(series_for(spec, 200), spec), np.ones(1))).state)
+        for n in (60, 20_000)
+    }
+    assert len(sizes) == 1
+
+
+def test_a_spec_is_frozen_and_pickles(spec):
+    spec = held(spec, tsa.fit(series_for(spec, 150), spec), np.ones(1))
+    copy = pickle.loads(pickle.dumps(spec))
+    assert (copy, hash(copy)) == (spec, hash(spec))
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        spec.fixed = None
+    with pytest.raises(TypeError):
+        spec.fixed["mean"] = 1
+
+
+def test_nothing_panics(spec):
+    random, specials = np.random.default_rng(7), [0, 1, -1, 42, np.nan, 1e-300, 5e-324, 1e154, 1e308, -1e308, np.inf]
+    series = []
+    for _ in range(600):
+        y = series_for(spec, int(random.choice([1, 2, 3, 6, 10, 17, 40])), len(series)) * random.choice(
+            [0, 1e-149, 1, 1, 1e139]
+        )
+        series.append(np.where(random.random(len(y)) < random.choice([0, 0.1, 0.9]), random.choice(specials), y))
+    rows = pl.DataFrame({"y": [pl.Series(y) for y in series]}).with_row_index("id").explode("y", empty_as_null=False)
+    models = rows.tsa.fit(spec, y="y", by="id")
+    for table in [models, models.tsa.update(rows.with_columns(pl.col("id").reverse()), y="y", by="id")]:
+        fields = table.unnest("model")
+        assert {"ok", "failed"} <= set(fields["status"])
+        assert fields.filter(pl.col("status") != "ok")["message"].null_count() == 0
+        forecasts = table.tsa.forecast(horizon=3).filter(pl.col("status") != "failed")
+        assert forecasts.select(pl.col("mean", "sigma").is_finite().all()).row(0) == (True, True)
+    others = [
+        Y.tsa.acf(),
+        Y.tsa.pacf(),
+        Y.tsa.acovf(),
+        Y.tsa.ljung_box(),
+        Y.tsa.ccf(Y.reverse()),
+        Y.tsa.diff(2),
+        Y.tsa.ema(tau=3),
+    ]
+    assert len(rows.group_by("id").agg(e.alias(str(i)) for i, e in enumerate([*others, Y.tsa.in_sample(spec)]))) == 600

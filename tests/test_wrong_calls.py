@@ -1,0 +1,122 @@
+"""A wrong call raises before any data is read, and names the argument."""
+
+from datetime import date, timedelta
+
+import numpy as np
+import polars as pl
+import polars_tsa as tsa
+import pytest
+
+X, WALK = pl.col("x"), tsa.ARIMA((0, 1, 0))
+FRAME = pl.LazyFrame(
+    {"x": [1.0, 2.0, 4.0], "text": ["a"] * 3, "day": [date(2024, 1, d) for d in (1, 2, 3)], "n": [1, 2, 3]}
+)
+FIT = tsa.fit([1, 2, 4], WALK)
+
+WRONG_OPTIONS = [
+    (lambda: X.tsa.diff(-1), "order must not be negative, got -1"),
+    (lambda: X.tsa.diff(1.5), "order must be an integer, got 1.5"),
+    (lambda: X.tsa.diff(99), "order must be from 0 to 8, got 99"),
+    (lambda: X.tsa.diff(seasonal_order=1), "period is needed"),
+    (lambda: X.tsa.diff(period=12), "give seasonal_order=1"),
+    (lambda: X.tsa.acf(10**9), "max_lag must be from 0 to"),
+    (lambda: X.tsa.acf(10**30), "max_lag is far too large"),
+    (lambda: X.tsa.pacf(10**6), "max_lag must be from 0 to 50000"),
+    (lambda: X.tsa.ccf([1, 2]), "y must be a column name or an expression"),
+    (lambda: X.tsa.ljung_box(2, model_df=2), "max_lag must exceed model_df"),
+    (lambda: X.tsa.ema(), "either tau or half_life"),
+    (lambda: X.tsa.ema(tau=1, half_life=1), "either tau or half_life"),
+    (lambda: X.tsa.ema(tau=0), "tau must be positive"),
+    (lambda: X.tsa.ema(tau=np.nan), "tau must be finite"),
+    (lambda: X.tsa.ema(tau=timedelta(seconds=-1)), "tau must be a positive duration"),
+    (lambda: X.tsa.ema(half_life="5 minutes"), "half_life must be a positive duration such as"),
+    (lambda: X.tsa.ema(tau="1mo"), "tau must have a fixed length"),
+    (lambda: X.tsa.ema(tau=1, interpolation="cubic"), "interpolation must be one of 'previous', 'linear', 'next'"),
+    (lambda: X.tsa.ema(tau=1, iterations=0), "iterations must be from 1"),
+    (lambda: X.tsa.ema(tau=1, iterations=3, start=tsa.EmaState(ema=[1, 2])), "each of 3 iterations"),
+    (lambda: X.tsa.fit("arima"), "spec must be a model spec"),
+    (lambda: X.tsa.fit(tsa.GARCH), "spec must be a model spec"),
+    (lambda: X.tsa.fit(WALK, every="1d"), "time= is needed"),
+    (lambda: X.tsa.fit(WALK, time="day", every="1mo1d"), "every mixes units"),
+    (lambda: X.tsa.volatility(WALK), "spec must be a tsa.GARCH"),
+    (lambda: X.tsa.forecast(0), "horizon must be from 1"),
+    (lambda: X.tsa.forecast(10**12), "horizon must be from 1 to 1000000"),
+    (lambda: X.tsa.forecast(1, level=0.95), "level is a percentage"),
+    (lambda: X.tsa.forecast(1, level=[95, 95.0]), "level lists 95 twice"),
+    (lambda: tsa.ARIMA((1, 1)), r"order must be three integers \(p, d, q\)"),
+    (lambda: tsa.ARIMA((1, 1, 1), (0, 1, 1, 12)), "with the period in period="),
+    (lambda: tsa.ARIMA((1, 1, 1), (0, 1, 1)), "period is needed"),
+    (lambda: tsa.ARIMA((1, 1, 1), (0, 1, 1), 1), "period must be from 2"),
+    (lambda: tsa.ARIMA((1000, 0, 0)), "the order p must be from 0 to 64"),
+    (lambda: tsa.ARIMA((0, 0, 0), (3, 1, 0), 9000), "above the limit of 20000"),
+    (lambda: tsa.ARIMA((1, 1, 0), fixed={"mean": 0}), "the model's parameters are ar1, sigma2"),
+    (lambda: tsa.ARIMA((1, 0, 0), fixed={"ar1": 1}), "stationary"),
+    (lambda: tsa.ARIMA((2, 0, 0), fixed={"ar1": 2.1}), "stationary"),
+    (lambda: tsa.ARIMA((0, 0, 1), fixed={"ma1": 1.1}), "invertible"),
+    (lambda: tsa.ARIMA((0, 0, 1), fixed={"sigma2": 0}), "sigma2 must be positive"),
+    (lambda: tsa.GARCH(p=0), "p must be from 1"),
+    (lambda: tsa.GARCH(dist="cauchy"), "dist must be one of 'normal', 't'"),
+    (lambda: tsa.GARCH(fixed={"alpha1": 0.3, "beta1": 0.8}), "persistence"),
+    (lambda: tsa.GARCH(fixed={"omega": -1}), "omega must not be negative"),
+    (lambda: tsa.GARCH(kind="gjr", fixed={"alpha1": 0.1, "gamma1": -0.2}), r"alpha1 \+ gamma1"),
+    (lambda: tsa.GARCH(dist="t", fixed={"nu": 2}), "nu must be above 2"),
+    (lambda: tsa.acf(["1", "2"]), "x must hold integers or floats"),
+    (lambda: tsa.acf([1, None, "2"]), "x must hold numbers, got '2'"),
+    (lambda: tsa.acf(np.ones((3, 2))), r"x must be one series .* shape \(3, 2\)"),
+    (lambda: tsa.acf(np.ones(3, complex)), "got dtype complex128"),
+    (lambda: tsa.acf(pl.Series(["a"])), "got String"),
+    (lambda: tsa.ema([1], [date(2024, 1, 1)], tau=3), "time is temporal"),
+    (lambda: tsa.fit([1, 2], WALK, time=[0.5, 1.5]), "time must have an integer, Date"),
+    (lambda: FIT.update([1], time=[4]), "fitted without one"),
+    (lambda: tsa.forecast(WALK, 1), "model must be a Fit"),
+    (lambda: FRAME.tsa.fit(WALK, y="missing"), "y names the column 'missing'"),
+    (lambda: FRAME.tsa.fit(WALK, y="x", by=["n", "n"]), "two columns named 'n'"),
+    (lambda: FRAME.tsa.forecast(WALK, horizon=1), "y is needed"),
+    (lambda: FRAME.tsa.forecast(horizon=1), "needs a model column"),
+]
+
+
+@pytest.mark.parametrize(("call", "message"), WRONG_OPTIONS, ids=[message for _, message in WRONG_OPTIONS])
+def test_wrong_options(call, message):
+    with pytest.raises((TypeError, ValueError), match=message) as raised:
+        call()
+    assert not isinstance(raised.value, tsa.DataError)
+
+
+TEXT = pl.col("text")
+WRONG_COLUMNS = [
+    (TEXT.tsa.diff(), "x must have an integer, float or Decimal dtype, got String"),
+    (TEXT.cast(pl.Categorical).tsa.acf(), "x must have an integer"),
+    ((X > 0).tsa.ljung_box(), "got Boolean"),
+    (pl.col("day").tsa.fit(WALK), "y must have an integer, float or Decimal dtype, got Date"),
+    (X.tsa.ccf("text"), "y must have an integer"),
+    (X.tsa.ema("text", tau=1), "time must have a numeric or temporal dtype"),
+    (X.tsa.ema("day", tau=1), "time is temporal"),
+    (X.tsa.ema("n", tau="1d"), "time is not temporal"),
+    (X.tsa.fit(WALK, time="x"), "time must have an integer, Date"),
+    (X.tsa.fit(WALK, time="n", every="1d"), "every is a duration"),
+    (X.tsa.in_sample(WALK, time="day", every=2), "every is a number"),
+    (X.tsa.fit(WALK, time="day", every="1h"), "every does not suit a time column of dates"),
+    (X.tsa.forecast(1), "model must be a model column"),
+    (pl.struct("x").tsa.forecast(1), "no binary state field"),
+    (X.tsa.fit(WALK).tsa.update("x"), "y must be a list column"),
+    (X.tsa.fit(WALK, time="day").tsa.update(X.implode(), time=pl.col("n").implode()), "fitted with dates"),
+    (X.tsa.out_of_sample(FIT, time="n"), "fitted without one"),
+]
+
+
+@pytest.mark.parametrize(("expression", "message"), WRONG_COLUMNS, ids=[message for _, message in WRONG_COLUMNS])
+def test_wrong_columns_fail_when_the_schema_resolves(expression, message):
+    with pytest.raises(pl.exceptions.ComputeError, match=message):
+        FRAME.select(expression).collect_schema()
+
+
+def test_the_frame_door_raises_without_a_collect():
+    with pytest.raises(pl.exceptions.ComputeError, match="got String"):
+        FRAME.tsa.fit(WALK, y="text")
+
+
+def test_out_of_sample_refuses_a_mix_of_models():
+    rows = pl.DataFrame({"x": [1, 2], "model": pl.concat([FIT.to_series(), FIT.update([1]).to_series()])})
+    with pytest.raises(pl.exceptions.ComputeError, match=r"add \.over\(\)"):
+        rows.select(X.tsa.out_of_sample("model"))
