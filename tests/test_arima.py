@@ -19,7 +19,7 @@ CASES = [
     (tsa.ARIMA((1, 2, 1)), [0.4, -0.9]),
     (AIRLINE, [-0.4, -0.6]),
     (tsa.ARIMA((1, 0, 1), (1, 0, 1), 4), [0.7, 0.2, 0.8, -0.5, -2.0]),
-    (tsa.ARIMA((3, 0, 0), (2, 1, 1), 2, constant=True), [0.3, 0.2, -0.1, 0.4, -0.2, 0.3, 0.05]),
+    (tsa.ARIMA((3, 0, 0), (2, 1, 1), 4, constant=True), [0.3, 0.2, -0.1, 0.4, -0.2, 0.3, 0.05]),
 ]
 cases = pytest.mark.parametrize(("spec", "values"), CASES, ids=[f"{s.order}{s.seasonal_order}" for s, _ in CASES])
 

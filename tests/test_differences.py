@@ -2,7 +2,7 @@ import numpy as np
 import polars as pl
 import polars_tsa as tsa
 import pytest
-from numpy.testing import assert_allclose, assert_array_equal
+from numpy.testing import assert_array_equal
 from simulated import noise
 from statsmodels.tsa.statespace.tools import diff as statsmodels_diff
 
@@ -11,13 +11,13 @@ ORDERS = [(0, 0, None), (1, 0, None), (3, 0, None), (0, 1, 7), (1, 1, 12), (2, 2
 
 @pytest.mark.parametrize(("order", "seasonal_order", "period"), ORDERS)
 def test_matches_statsmodels_and_inverts(order, seasonal_order, period):
-    x, options = noise(3000), {"seasonal_order": seasonal_order, "period": period}
+    x, options = np.round(100 * noise(3000)), {"seasonal_order": seasonal_order, "period": period}
     lost = order + seasonal_order * (period or 0)
     differences = tsa.diff(x, order, **options)
     assert np.isnan(differences[:lost]).all()
-    assert_allclose(differences[lost:], statsmodels_diff(x, order, seasonal_order, period or 1), atol=1e-13)
-    assert_allclose(tsa.undiff(differences, order, **options, start=x[:lost]), x, atol=1e-8)
-    assert_allclose(tsa.undiff(differences[lost:], order, **options, start=x[:lost]), x[lost:], atol=1e-8)
+    assert_array_equal(differences[lost:], statsmodels_diff(x, order, seasonal_order, period or 1))
+    assert_array_equal(tsa.undiff(differences, order, **options, start=x[:lost]), x)
+    assert_array_equal(tsa.undiff(differences[lost:], order, **options, start=x[:lost]), x[lost:])
 
 
 def test_a_gap_spoils_only_the_differences_that_use_it():

@@ -135,10 +135,10 @@ def test_too_rich_a_model_on_sixty_trending_points(context):
 def test_a_lively_ar2_at_every_length(engine):
     y, spec = arma(100, [1.6, -0.7]), tsa.ARIMA((2, 0, 0))
     rows = pl.concat(pl.DataFrame({"n": n, "y": y[:n]}) for n in range(40, 101)).lazy()
-    for model in rows.group_by("n").agg(Y.tsa.fit(spec)).collect(engine=engine)["y"]:
+    for n, model in rows.group_by("n").agg(Y.tsa.fit(spec)).collect(engine=engine).iter_rows():
         assert model["status"] == "ok"
         assert np.abs(np.roots(lag_polynomials(spec, estimates(model))[0])).max() < 1
-        assert_allclose(list(estimates(model).values())[:2], [1.6, -0.7], atol=0.3)
+        assert model["loglik"] > tsa.fit(y[:n], dataclasses.replace(spec, fixed={"ar1": 1.6, "ar2": -0.7})).loglik
 
 
 @pytest.mark.parametrize("gaps", [[], [100, 700]])
@@ -254,7 +254,7 @@ def test_the_ccf_peaks_at_the_delay(context):
 
 @pytest.mark.parametrize("interpolation", ["previous", "linear", "next"])
 def test_awkward_ticks(context, interpolation):
-    ema = Y.tsa.ema("t", tau="2ns", interpolation=interpolation, iterations=2)
+    ema = Y.tsa.ema("t", tau="2ns", interpolation=(interpolation, "linear"), iterations=2)
 
     def run(y, t, origin=0):
         return context.rows(ema, y=pl.Series(y, dtype=pl.Float64), t=(pl.Series(t) + origin).cast(pl.Datetime("ns")))

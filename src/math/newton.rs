@@ -104,7 +104,8 @@ impl<'a> Search<'a> {
                 break;
             }
             if promised < NO_DECREASE {
-                converged = promised <= 0.01 * length || length == 0.0;
+                // A dead end is a slope that remains although the radius has shrunk to nothing.
+                converged = promised <= 0.01 * length || length < 0.5 * radius;
                 break;
             }
             if !damped && self.is_known(value - promised) {
@@ -139,7 +140,7 @@ impl<'a> Search<'a> {
         self.found.iter().any(|known| {
             let gaps =
                 known.x.iter().zip(&self.trial).zip(&self.weights).map(|((a, b), weight)| (a - b).abs() * weight);
-            known.converged && (expected - known.value).abs() < 0.01 && gaps.fold(0.0, f64::max) < 0.02 * self.radius
+            known.converged && (expected - known.value).abs() < 0.01 && gaps.fold(0.0, f64::max) < 0.1 * self.radius
         })
     }
 }

@@ -141,6 +141,7 @@ instruction_set!("aarch64", Neon, pulp::aarch64::Neon, 4);
 
 /// Eight lanes held in `N` registers of the instruction set `S`.
 #[derive(Clone, Copy)]
+#[repr(align(64))] // A store across two cache lines costs several times as much.
 pub(crate) struct Wide<S: InstructionSet, const N: usize>([S::f64s; N], PhantomData<S>);
 
 /// Evaluates `$body` for each register `$i`. A closure here could be compiled without the instruction set.

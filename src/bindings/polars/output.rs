@@ -1,6 +1,6 @@
 //! Builds Arrow arrays from results, with NaN and [`NO_TIME`] as null.
 
-use polars_arrow::array::{Array, ArrayRef, ListArray, MutableBinaryViewArray, PrimitiveArray, StructArray};
+use polars_arrow::array::{ArrayRef, ListArray, MutableBinaryViewArray, PrimitiveArray, StructArray};
 use polars_arrow::bitmap::{Bitmap, BitmapBuilder};
 use polars_arrow::datatypes::{ArrowDataType, Field, TimeUnit};
 use polars_arrow::offset::Offsets;

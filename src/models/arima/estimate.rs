@@ -72,7 +72,6 @@ pub struct Surface<'a, V> {
     sample: &'a Sample,
     variables: &'a Variables,
     likelihood: Likelihood<V>,
-    step: f64,
     stencil: Stencil<V>,
     points: Vec<V>,
     coefficients: Vec<V>,
@@ -84,14 +83,11 @@ pub struct Surface<'a, V> {
 
 impl<'a, V: Vector> Surface<'a, V> {
     fn new(spec: &ArimaSpec, sample: &'a Sample, variables: &'a Variables) -> Self {
-        // Near a unit root the likelihood changes over distances of 1/n; below 1e-5, rounding takes over.
-        let step = (0.02 * sample.series as f64 / sample.rows.len() as f64).clamp(1e-5, 1e-4);
         Self {
             sample,
             variables,
             likelihood: Likelihood::new(spec, sample),
-            step,
-            stencil: Stencil::new(variables.free.len(), step, false),
+            stencil: Stencil::new(variables.free.len(), false),
             points: vec![V::splat(0.0); variables.free.len()],
             coefficients: vec![V::splat(0.0); spec.coefficients()],
             scratch: vec![0.0; spec.coefficients()],
@@ -101,16 +97,20 @@ impl<'a, V: Vector> Surface<'a, V> {
     }
 
     /// The values at the eight `points`.
-    #[inline(never)]
     fn evaluate(&mut self) -> [f64; LANES] {
-        let values = vectorized!(V, {
-            self.variables.coefficients(&self.points, &mut self.coefficients);
-            self.likelihood.evaluate(self.sample, &self.coefficients).map(V::lanes)
-        });
+        vectorized!(V, self.variables.coefficients(&self.points, &mut self.coefficients));
+        let values = self.likelihood.evaluate(self.sample, &self.coefficients).map(V::lanes);
         values.unwrap_or_else(|error| {
             self.error = Some(error);
             [f64::NAN; LANES]
         })
+    }
+
+    /// Appends the values at one batch of the stencil around `x`.
+    fn evaluate_batch(&mut self, batch: usize, x: &[f64]) {
+        vectorized!(V, self.stencil.points(batch, x, &mut self.points));
+        let values = self.evaluate();
+        self.values.extend(values);
     }
 
     /// The value at each of `candidates`.
@@ -125,35 +125,45 @@ impl<'a, V: Vector> Surface<'a, V> {
         values
     }
 
+    /// Differentiates at `x`. Returns each parameter, in the sample's units, at each point of the stencil, and the
+    /// variance of the constant given the variables.
+    fn tabulate(&mut self, spec: &ArimaSpec, x: &[f64], derivatives: &mut Derivatives) -> (Vec<Vec<f64>>, f64) {
+        let (sample, mut table, mut constant_variance) = (self.sample, vec![vec![]; spec.parameter_count()], 0.0);
+        self.values.clear();
+        for batch in 0..self.stencil.batches() {
+            self.evaluate_batch(batch, x);
+            let Likelihood { swept, used, .. } = &self.likelihood;
+            let constant = if sample.series > 1 { swept[sample.series].lanes() } else { [0.0; LANES] };
+            let sigma2 = self.likelihood.squares().lanes().map(|sum| sample.sigma2.unwrap_or(sum / *used as f64));
+            let row = self.coefficients.iter().map(|c| c.lanes()).chain(spec.constant.then_some(constant));
+            table.iter_mut().zip(row.chain([sigma2])).for_each(|(column, lanes)| column.extend(lanes));
+            if batch == 0 {
+                constant_variance = -swept[0].lanes()[0] * sigma2[0];
+            }
+        }
+        self.stencil.differentiate(&self.values, derivatives);
+        (table, constant_variance)
+    }
+
     /// The parameters at the minimum, with their standard errors.
     ///
     /// The concentrated parameters are functions of the variables. Their variance given the variables, plus the
     /// variance that they inherit through those functions, is exactly what the full information matrix gives.
     fn solution(&mut self, spec: &ArimaSpec, region: &Region, minimum: &Minimum) -> Solution {
         let (x, sample, count) = (&minimum.x, self.sample, spec.coefficients());
-        self.stencil = Stencil::new(x.len(), self.step, true);
-        // For each parameter in the sample's units, and then for the objective, the value at each point of the stencil.
-        let mut table = vec![Vec::with_capacity(self.stencil.batches() * LANES); spec.parameter_count() + 1];
-        let mut constant_variance = 0.0;
-        for batch in 0..self.stencil.batches() {
-            vectorized!(V, self.stencil.points(batch, x, &mut self.points));
-            let objective = self.evaluate();
-            let Likelihood { swept, used, .. } = &self.likelihood;
-            let constant =
-                spec.constant.then(|| if sample.series > 1 { swept[sample.series].lanes() } else { [0.0; LANES] });
-            let sigma2 =
-                self.likelihood.squares().lanes().map(|squares| sample.sigma2.unwrap_or(squares / *used as f64));
-            let row = self.coefficients.iter().map(|c| c.lanes()).chain(constant).chain([sigma2, objective]);
-            table.iter_mut().zip(row).for_each(|(column, lanes)| column.extend(lanes));
-            if batch == 0 {
-                constant_variance = -swept[0].lanes()[0] * sigma2[0];
-            }
-        }
+        self.stencil = Stencil::new(x.len(), true);
         let mut derivatives = Derivatives::zeros(x.len());
-        self.stencil.differentiate(&table.pop().unwrap_or_default(), &mut derivatives);
-        let slopes = Matrix::from_fn(table.len(), x.len(), |i, j| self.stencil.slope(&table[i], j));
+        let (mut table, mut constant_variance) = self.tabulate(spec, x, &mut derivatives);
+        let slopes = |stencil: &Stencil<V>, table: &[Vec<f64>]| {
+            Matrix::from_fn(table.len(), x.len(), |i, j| stencil.slope(&table[i], j))
+        };
+        let mut jacobian = slopes(&self.stencil, &table);
+        if !self.stencil.adapt(&derivatives) {
+            (table, constant_variance) = self.tabulate(spec, x, &mut derivatives);
+            jacobian = slopes(&self.stencil, &table);
+        }
         let inherited =
-            covariance(region, x, &derivatives.hessian, None).map(|covariance| slopes.sandwich(&covariance));
+            covariance(region, x, &derivatives.hessian, None).map(|covariance| jacobian.sandwich(&covariance));
 
         let (status, mut notes) = verdict(minimum, inherited.is_some());
         let mut values: Vec<f64> = table.iter().map(|column| column[0]).collect();
@@ -180,13 +190,22 @@ impl<V: Vector> Objective for Surface<'_, V> {
         if !self.variables.admits(x, &mut self.scratch) {
             return f64::NAN;
         }
-        self.values.clear();
-        for batch in 0..self.stencil.batches() {
-            vectorized!(V, self.stencil.points(batch, x, &mut self.points));
-            let values = self.evaluate();
-            self.values.extend(values);
+        for _ in 0..2 {
+            self.values.clear();
+            (0..self.stencil.batches()).for_each(|batch| self.evaluate_batch(batch, x));
+            self.stencil.differentiate(&self.values, out);
+            if self.stencil.adapt(out) {
+                break;
+            }
         }
-        self.stencil.differentiate(&self.values, out);
         self.values[0]
+    }
+
+    /// The likelihood bends ever more sharply as a moving-average root nears the unit circle.
+    fn weights(&self, x: &[f64], out: &mut [f64]) {
+        out.fill(1.0);
+        for i in self.variables.reflections(1).chain(self.variables.reflections(3)) {
+            out[i] = 1.0 / (1.05 - x[i] * x[i]).sqrt();
+        }
     }
 }

@@ -10,7 +10,7 @@ use super::sample::Sample;
 use super::spec::ArimaSpec;
 use crate::error::Result;
 use crate::math::elementary::{LogSum, ln};
-use crate::math::simd::Real;
+use crate::math::simd::{Real, vectorized};
 
 /// Evaluates the likelihood of one sample at any coefficients.
 pub struct Likelihood<R> {
@@ -31,23 +31,26 @@ impl<R: Real> Likelihood<R> {
     }
 
     /// Minus the log-likelihood, up to a constant; NaN if it cannot be computed.
-    #[inline(always)]
     pub fn evaluate(&mut self, sample: &Sample, coefficients: &[R]) -> Result<R> {
-        self.process.set(coefficients);
-        self.swept.fill(R::splat(0.0));
+        vectorized!(R, self.process.set(coefficients));
         let log_determinant = if sample.has_gaps {
-            self.whiten_across_gaps(sample)?
+            vectorized!(R, self.whiten_across_gaps(sample))?
         } else {
             self.used = sample.rows.len() / sample.series;
             whiten(&self.process, &sample.rows, sample.series, &mut self.swept, &mut self.work)
         };
+        Ok(vectorized!(R, self.concentrate(sample, log_determinant)))
+    }
+
+    #[inline(always)]
+    fn concentrate(&mut self, sample: &Sample, log_determinant: R) -> R {
         sweep(&mut self.swept, sample.series);
         let (squares, used) = (self.squares(), R::splat(self.used as f64));
         let fit = match sample.sigma2 {
             Some(sigma2) => squares / R::splat(sigma2),
             None => used * ln(squares / used),
         };
-        Ok(R::splat(0.5) * (fit + log_determinant))
+        R::splat(0.5) * (fit + log_determinant)
     }
 
     /// `S`, after [`Self::evaluate`].
@@ -61,6 +64,7 @@ impl<R: Real> Likelihood<R> {
         let (series, errors) = (sample.series, &mut self.work);
         self.filter.start(&self.process, sample.heads.iter().map(Vec::as_slice))?;
         errors.resize(series, R::splat(0.0));
+        self.swept.fill(R::splat(0.0));
         self.used = 0;
         let mut log_variances = LogSum::zero();
         for (number, row) in (0u64..).zip(sample.rows.chunks_exact(series)) {

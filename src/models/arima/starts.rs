@@ -2,9 +2,9 @@
 //!
 //! An ARMA likelihood has rival peaks of two known kinds, and after a first search from white noise each is looked for.
 //!
-//! - A moving-average root piles up on the unit circle, so there is often one peak there and another inside.
 //! - An autoregressive and a moving-average factor nearly cancel. They then add a narrow peak or trough to the
 //!   spectrum, and each frequency at which that helps has a peak of the likelihood to itself.
+//! - A moving-average root piles up on the unit circle, so there is often one peak there and another inside.
 
 use std::f64::consts::PI;
 
@@ -14,60 +14,78 @@ use crate::math::newton::{Minimum, Search};
 use crate::math::region::Region;
 use crate::math::simd::Vector;
 
-fn k(i: usize) -> f64 {
-    static K: std::sync::OnceLock<Vec<f64>> = std::sync::OnceLock::new();
-    K.get_or_init(|| {
-        std::env::var("K")
-            .unwrap_or("0.4,3,0.9,0.9,8,2,0.8,0.97,0.5".into())
-            .split(',')
-            .map(|x| x.parse().unwrap())
-            .collect()
-    })[i]
-}
+/// The length of a search's first step.
+const RADIUS: f64 = 0.5;
+/// The inverse root of the real factors that start on both sides.
+const REAL_FACTOR: f64 = 0.9;
+/// The moduli of the inverse roots of nearly cancelling complex factors.
+const COMPLEX_FACTORS: (f64, f64) = (0.8, 0.97);
+/// The frequencies at which those are screened, and how many of the best are searched from.
+const FREQUENCIES: usize = 8;
+const SEARCHED: usize = 2;
+/// Where a moving-average reflection coefficient restarts when it has ended on the unit circle.
+const INSIDE: f64 = 0.8;
+/// Such a restart is skipped if its log-likelihood is lower than the best by more than this.
+const HOPELESS: f64 = 3.0;
 
 /// The best minimum found, or `None` if the likelihood is nowhere finite.
 pub fn search<V: Vector>(surface: &mut Surface<V>, variables: &Variables, region: &Region) -> Option<Minimum> {
     let origin = variables.origin();
-    let mut search = Search::new(region, origin.len(), k(0));
+    let mut search = Search::new(region, origin.len(), RADIUS);
     search.descend(surface, &origin);
-    let first = search.best().map_or(origin, |best| best.x.clone());
-    for (ar, ma) in [(0, 1), (2, 3)].map(|(ar, ma)| (variables.reflections(ar), variables.reflections(ma))) {
-        let with_factors = |ar_part: &[f64], ma_part: &[f64]| {
-            let mut x = first.clone();
-            x[ar.start..ma.end].fill(0.0);
-            x[ar.clone()].iter_mut().zip(ar_part).for_each(|(x, reflection)| *x = reflection.atanh());
-            x[ma.clone()].iter_mut().zip(ma_part).for_each(|(x, reflection)| *x = *reflection);
-            x
-        };
-        let shared = ar.len().min(ma.len());
-        if shared >= 1 && k(2) > 0.0 {
-            for sign in [1.0, -1.0] {
-                search.descend(surface, &with_factors(&[sign * k(2)], &[sign * k(3)]));
-            }
-        }
-        if shared >= 2 && k(4) > 0.0 {
-            let pair =
-                |radius: f64, angle: f64| [2.0 * radius * angle.cos() / (1.0 + radius * radius), -radius * radius];
-            let angles = (0..k(4) as usize).map(|i| PI * (i as f64 + 0.5) / k(4));
-            let radii = [(k(6), k(7)), (k(7), k(6))];
-            let candidates: Vec<_> =
-                angles.flat_map(|angle| radii.map(|(a, m)| with_factors(&pair(a, angle), &pair(m, angle)))).collect();
-            let mut ranked: Vec<_> = surface.screen(&candidates).into_iter().zip(candidates).collect();
-            ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
-            ranked.iter().take(k(5) as usize).for_each(|(_, start)| search.descend(surface, start));
+    let first = search.best().map_or(&origin, |best| &best.x).clone();
+    for ar in [0, 2] {
+        for start in cancelling_factors(surface, variables, ar, &first) {
+            search.descend(surface, &start);
         }
     }
     let best = search.best()?.clone();
-    let mut candidates = Vec::new();
-    for i in variables.reflections(1).chain(variables.reflections(3)) {
+    let across_the_circle = |i: usize| {
         let mut x = best.x.clone();
-        x[i] = x[i].signum() * if x[i].abs() > 0.99 { k(8) } else { 1.0 };
-        candidates.push(x);
-    }
+        x[i] = x[i].signum() * if x[i].abs() > 0.99 { INSIDE } else { 1.0 };
+        x
+    };
+    let candidates: Vec<_> = variables.reflections(1).chain(variables.reflections(3)).map(across_the_circle).collect();
     for (value, start) in surface.screen(&candidates).into_iter().zip(&candidates) {
-        if value < best.value + k(1) {
+        if value < best.value + HOPELESS {
             search.descend(surface, start);
         }
     }
     search.best().cloned()
+}
+
+/// Starts at which the polynomial `ar` and the moving average after it nearly cancel, the rest being as at `base`.
+fn cancelling_factors<V: Vector>(
+    surface: &mut Surface<V>,
+    variables: &Variables,
+    ar: usize,
+    base: &[f64],
+) -> Vec<Vec<f64>> {
+    let (left, right) = (variables.of(ar), variables.of(ar + 1));
+    let with_reflections = |of_ar: &[f64], of_ma: &[f64]| {
+        let mut x = base.to_vec();
+        x[left.start..right.end].copy_from_slice(&variables.origin()[left.start..right.end]);
+        x[variables.reflections(ar)].iter_mut().zip(of_ar).for_each(|(x, reflection)| *x = reflection.atanh());
+        x[variables.reflections(ar + 1)].iter_mut().zip(of_ma).for_each(|(x, reflection)| *x = *reflection);
+        x
+    };
+    let mut starts = Vec::new();
+    if !left.is_empty() && !right.is_empty() {
+        starts.extend([REAL_FACTOR, -REAL_FACTOR].map(|root| with_reflections(&[root], &[root])));
+    }
+    if variables.reflections(ar).len() >= 2 && variables.reflections(ar + 1).len() >= 2 {
+        let pair =
+            |modulus: f64, angle: f64| [2.0 * modulus * angle.cos() / (1.0 + modulus * modulus), -modulus * modulus];
+        let trough_and_peak = |i: usize| {
+            let angle = PI * (i as f64 + 0.5) / FREQUENCIES as f64;
+            let (broad, narrow) = (pair(COMPLEX_FACTORS.0, angle), pair(COMPLEX_FACTORS.1, angle));
+            [with_reflections(&broad, &narrow), with_reflections(&narrow, &broad)]
+        };
+        let candidates: Vec<_> = (0..FREQUENCIES).flat_map(trough_and_peak).collect();
+        let mut ranked: Vec<_> = surface.screen(&candidates).into_iter().zip(candidates).collect();
+        ranked.retain(|(value, _)| value.is_finite());
+        ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+        starts.extend(ranked.into_iter().take(SEARCHED).map(|(_, start)| start));
+    }
+    starts
 }

@@ -5,6 +5,8 @@
 //! itself, because the likelihood is smooth across the unit circle and often peaks on it. Where some coefficients are
 //! fixed, the others are the variables, and a point with a root inside the circle is rejected.
 
+use std::ops::Range;
+
 use super::spec::{ArimaSpec, Factor};
 use crate::error::{Result, call_error};
 use crate::math::elementary::tanh;
@@ -52,11 +54,15 @@ impl Variables {
         self.free.iter().map(|&i| self.base[i]).collect()
     }
 
+    /// The variables of a factor.
+    pub fn of(&self, factor: usize) -> Range<usize> {
+        let Range { start, end } = self.factors[factor].range;
+        self.free.partition_point(|&i| i < start)..self.free.partition_point(|&i| i < end)
+    }
+
     /// The variables of a factor that is moved through its reflection coefficients; otherwise none.
-    pub fn reflections(&self, factor: usize) -> std::ops::Range<usize> {
-        let range = &self.factors[factor].range;
-        let first = self.free.partition_point(|&i| i < range.start);
-        first..first + if self.reflected[factor] { range.len() } else { 0 }
+    pub fn reflections(&self, factor: usize) -> Range<usize> {
+        if self.reflected[factor] { self.of(factor) } else { 0..0 }
     }
 
     pub fn region(&self) -> Region {
@@ -106,7 +112,7 @@ impl Variables {
         self.coefficients(x, &mut coefficients);
         let mut is_on_boundary = |i: usize, factor: &Factor| {
             let limit = if factor.moving_average { 1.0 - ON_CIRCLE } else { AR_BOUND };
-            let estimated = self.free.iter().any(|free| factor.range.contains(free));
+            let estimated = !self.of(i).is_empty();
             match self.reflected[i] {
                 true => x[self.reflections(i)].iter().any(|x| x.abs() >= limit),
                 false => estimated && !is_admissible(factor, &mut coefficients[factor.range.clone()], ON_CIRCLE),

@@ -77,7 +77,7 @@ pub struct Surface<'a, V> {
     /// All parameters at the latest point, and the derivatives by them.
     values: Vec<f64>,
     derivatives: Derivatives,
-    general: General<'a>,
+    general: General<'a, V>,
     segmented: Option<Segmented<'a, V>>,
 }
 

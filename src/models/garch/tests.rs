@@ -39,7 +39,7 @@ fn derivatives_match_differences() {
         let sample = Sample::new::<Portable>(&spec, &spec.fixed_values(), &y).unwrap();
         let expand = |values: &[f64]| {
             let mut out = Derivatives::zeros(layout.count);
-            let value = General::new(&sample, &layout).expand(values, &mut out, None);
+            let value = dispatch!(V => General::<V>::new(&sample, &layout).expand(values, &mut out, None));
             let mut pending = before_sample(&layout, values, sample.presample(layout.mean_in(values))[0]);
             assert_close(&[value], &[-filter(&layout, values, &mut pending, &sample.y, None).loglik], 1e-13);
             (value, out)
@@ -67,7 +67,7 @@ fn the_segmented_pass_matches_the_general_one() {
             values[layout.beta.start] = memory;
             let sample = Sample::new::<Portable>(&spec, &spec.fixed_values(), &y).unwrap();
             let (mut plain, mut fast) = (Derivatives::zeros(layout.count), Derivatives::zeros(layout.count));
-            let mut general = General::new(&sample, &layout);
+            let mut general = General::<Portable>::new(&sample, &layout);
             let value = general.expand(&values, &mut plain, None);
             let found = dispatch!(V => {
                 let mut segmented = Segmented::<V>::new(&sample, &layout).unwrap();
