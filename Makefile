@@ -44,7 +44,7 @@ test-python: build
 
 lint: .venv/installed
 	cargo fmt --check
-	cargo clippy --locked --release --all-targets --features bindings -- -D warnings
+	cargo clippy --locked --all-targets --features bindings -- -D warnings
 	"$(BIN)/ruff" format --check
 	"$(BIN)/ruff" check
 	"$(BIN)/mypy"

@@ -1,6 +1,7 @@
 """The benchmark jobs: what we run, what each peer runs, and how the answers are compared."""
 
 import dataclasses
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -43,28 +44,32 @@ class Job:
     load: Callable[[], Contest]
 
 
-def _grouped(panel: Panel, expression: pl.Expr) -> Callable[[], pl.DataFrame]:
-    table = datasets.long_table(panel)
+def _grouped(panel: Panel, expression: pl.Expr, key: type) -> Callable[[], pl.DataFrame]:
+    table = datasets.long_table(panel, key)
     return lambda: table.lazy().group_by("id").agg(result=expression).collect()
 
 
-def _looped(panel: Panel, function: Callable[[Floats], Any]) -> dict[str, Any]:
-    results: dict[str, Any] = {}
-    for key, values in panel.items():
-        try:
-            results[key] = function(values)
-        except (ValueError, RuntimeError, np.linalg.LinAlgError):
-            results[key] = None
+def _looped(panel: Panel, function: Callable[[Floats], Any]) -> dict[int, Any]:
+    results: dict[int, Any] = {}
+    # Some peers switch their warnings back on, and printing them would count as their time.
+    with warnings.catch_warnings(record=True):
+        for key, values in panel.items():
+            try:
+                results[key] = function(values)
+            except (ValueError, RuntimeError, np.linalg.LinAlgError):
+                results[key] = None
     return results
 
 
-def _over_panel(panel: Panel, sample: Panel, expression: pl.Expr, rivals: dict[str, Any], **judges: Any) -> Contest:
+def _over_panel(
+    panel: Panel, sample: Panel, expression: pl.Expr, rivals: dict[str, Any], key: type = int, **judges: Any
+) -> Contest:
     runs: dict[str, Callable[[], Any]] = {name: partial(_looped, sample, rival) for name, rival in rivals.items()}
-    ours, on_sample = _grouped(panel, expression), _grouped(sample, expression)
+    ours, on_sample = _grouped(panel, expression, key), _grouped(sample, expression, key)
     return Contest(ours, on_sample, runs, series=len(panel), sampled=len(sample), **judges)
 
 
-def _logliks(models: pl.DataFrame) -> dict[str, float]:
+def _logliks(models: pl.DataFrame) -> dict[int, float]:
     return dict(models.select("id", pl.col("result").struct.field("loglik").fill_null(-np.inf)).iter_rows())
 
 
@@ -84,7 +89,7 @@ def _fits(
 ) -> Contest:
     sample = datasets.even_sample(panel, sampled)
 
-    def compare(ours: pl.DataFrame, theirs: dict[str, Any]) -> tuple[bool, str]:
+    def compare(ours: pl.DataFrame, theirs: dict[int, Any]) -> tuple[bool, str]:
         gains = np.array([value - _loglik_at(sample[key], spec, theirs[key]) for key, value in _logliks(ours).items()])
         margin, allowed = (0.001, 0.0) if isinstance(spec, tsa.GARCH) else (0.1, 0.05)
         higher, lower = (gains > margin).mean(), (gains < -margin).mean()
@@ -116,12 +121,12 @@ def _difference(ours: Any, theirs: Any) -> tuple[bool, str]:
 
 def garch() -> Contest:
     rivals = {"scivol": peers.scivol_garch, "arch": peers.arch_garch, "tsecon": peers.tsecon_garch}
-    return _fits(datasets.returns(1000, 2500, gjr_t=False), tsa.GARCH(mean="zero"), 100, rivals)
+    return _fits(datasets.returns(1000, 2500, gjr_t=False), tsa.GARCH(mean="zero"), 60, rivals)
 
 
 def gjr() -> Contest:
     rivals = {"arch": peers.arch_garch, "scivol": peers.scivol_garch}
-    return _fits(datasets.returns(1000, 2500, gjr_t=True), tsa.GARCH(kind="gjr", dist="t", mean="zero"), 100, rivals)
+    return _fits(datasets.returns(1000, 2500, gjr_t=True), tsa.GARCH(kind="gjr", dist="t", mean="zero"), 60, rivals)
 
 
 def _m3(spec: tsa.ARIMA, baseline: tuple[str, float]) -> Contest:
@@ -130,7 +135,7 @@ def _m3(spec: tsa.ARIMA, baseline: tuple[str, float]) -> Contest:
         "rustima": peers.rustima_arima,
         "statsmodels": peers.statsmodels_arima,
     }
-    return _fits(datasets.m3_monthly(), spec, 143, rivals, baseline)
+    return _fits(datasets.m3_monthly(), spec, 60, rivals, baseline)
 
 
 def taylor() -> Contest:
@@ -138,16 +143,16 @@ def taylor() -> Contest:
     return _fits(datasets.electricity_demand(), spec, 1, {"statsforecast": peers.statsforecast_arima})
 
 
-def acf_panel() -> Contest:
-    def compare(ours: pl.DataFrame, theirs: dict[str, Floats]) -> tuple[bool, str]:
-        return _difference(ours["result"].to_list(), [theirs[key] for key in ours["id"]])
+def acf_panel(key: type) -> Contest:
+    def compare(ours: pl.DataFrame, theirs: dict[int, Floats]) -> tuple[bool, str]:
+        return _difference(ours["result"].to_list(), [theirs[int(i)] for i in ours["id"]])
 
     panel = datasets.noise(10_000, 1000)
     rivals = {
         "statsmodels": partial(peers.statsmodels_acf, max_lag=40),
         "tsecon": partial(peers.tsecon_acf, max_lag=40),
     }
-    return _over_panel(panel, panel, tsa.expr(Y).acf(40), rivals, compare=compare)
+    return _over_panel(panel, panel, tsa.expr(Y).acf(40), rivals, key, compare=compare)
 
 
 def acf_long() -> Contest:
@@ -182,7 +187,10 @@ JOBS = {
     "airline": Job("Airline model, M3 monthly", 80, 250, partial(_m3, AIRLINE, ("airline", 0.995))),
     "arima212": Job("ARIMA(2,1,2), M3 monthly", 5, 15, partial(_m3, tsa.ARIMA(order=(2, 1, 2)), ("arima212", 0.93))),
     "taylor": Job("ARIMA(1,0,1)(0,1,1)[48], 4,032 rows", 200, 800, taylor),
-    "acf_panel": Job("ACF to lag 40, 10,000 series of 1,000", 4, 10, acf_panel),
+    "acf_panel": Job("ACF to lag 40, 10,000 series of 1,000", 4, 10, partial(acf_panel, int)),
+    "acf_text": Job(
+        "The same with text keys, whose grouping by Polars is most of the time", 1, 4, partial(acf_panel, str)
+    ),
     "acf_long": Job("ACF to lag 40, 10 million rows", 2, 5, acf_long),
     "ema": Job("Irregular EMA, 10 million rows", 2.5, 5, ema),
     "diff": Job("Ordinary and seasonal difference, 10 million rows", 1, 2, diff),

@@ -15,7 +15,7 @@ def _garch_names(spec: tsa.GARCH) -> list[str]:
 def arch_garch(y: Floats, spec: tsa.GARCH) -> Params:
     from arch import arch_model
 
-    model = arch_model(y, mean="Zero", p=1, o=int(spec.kind == "gjr"), q=1, dist=spec.dist)
+    model = arch_model(y, mean="zero", p=1, o=int(spec.kind == "gjr"), q=1, dist=spec.dist)
     return dict(zip(_garch_names(spec), model.fit(disp="off", show_warning=False).params, strict=True))
 
 

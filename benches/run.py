@@ -2,25 +2,24 @@
 
 Usage: run.py [--no-peers] [JOB ...]. The exit status is 1 if an answer is wrong or a ratio misses its target.
 
-Thread pools are sized when a library loads, so each job runs in two fresh processes: everyone on one thread, and then
-ours on two.
+Thread pools are sized when a library loads, so each job gets two fresh processes: one where everyone has one thread,
+and one where we have two. Runs that are compared take turns, so that a drift in the machine's speed touches both.
 """
 
 import argparse
 import hashlib
-import json
+import multiprocessing
 import os
 import platform
 import statistics
-import subprocess
 import sys
 import time
-import warnings
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from functools import cache, partial
 from importlib.metadata import version
-from typing import Any
 
-from jobs import JOBS
+from jobs import JOBS, Contest
 from polars_tsa import _native
 
 THREAD_SETTINGS = [
@@ -31,77 +30,97 @@ THREAD_SETTINGS = [
     "NUMBA_NUM_THREADS",
 ]
 PACKAGES = ["polars-tsa", "polars", "numpy", "arch", "scivol", "tsecon", "statsforecast", "rustima", "statsmodels"]
-SECONDS_PER_TIMING = 2.0
+SECONDS_PER_COMPARISON = 8.0
 
 
-def timed(run: Callable[[], Any]) -> tuple[float, Any]:
-    """The median wall time after a warm-up, over at least three runs, and the result."""
-    result = run()
-    times: list[float] = []
-    while len(times) < 3 or sum(times) < SECONDS_PER_TIMING:
-        start = time.perf_counter()
-        run()
-        times.append(time.perf_counter() - start)
-    return statistics.median(times), result
+@cache
+def contest(name: str) -> Contest:
+    return JOBS[name].load()
 
 
-def measure(name: str, with_peers: bool) -> dict[str, Any]:
-    """Runs in the child process. Times are per series."""
-    warnings.simplefilter("ignore")
-    contest = JOBS[name].load()
-    seconds, result = timed(contest.ours)
+def seconds(run: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    run()
+    return time.perf_counter() - start
+
+
+def in_turns(first: Callable[[], float], second: Callable[[], float]) -> tuple[float, float]:
+    """The median of each timing, over at least three turns."""
+    turns: list[tuple[float, float]] = []
+    while len(turns) < 3 or sum(map(sum, turns)) < SECONDS_PER_COMPARISON:
+        turns.append((first(), second()))
+    return statistics.median(turn[0] for turn in turns), statistics.median(turn[1] for turn in turns)
+
+
+def warm_up(name: str) -> tuple[str, bool, str]:
+    """A digest of our result on all the data, whether it is good enough, and how good."""
+    result = contest(name).ours()
     ordered = result.sort("id") if "id" in result.columns else result
-    digest = hashlib.sha256(ordered.hash_rows().to_numpy().tobytes()).hexdigest()
-    report = {"ours": seconds / contest.series, "quality": contest.quality(result), "digest": digest, "peers": []}
-    for peer, run in contest.peers.items() if with_peers else ():
-        # Ours is timed again beside each peer, so that a drift in the machine's speed touches both.
-        (theirs, answer), (ours, result) = timed(run), timed(contest.ours_on_sample)
-        report["peers"].append((theirs / contest.sampled, peer, theirs / ours, *contest.compare(result, answer)))
-    return report
+    return hashlib.sha256(ordered.hash_rows().to_numpy().tobytes()).hexdigest(), *contest(name).quality(result)
 
 
-def in_child(name: str, threads: int, with_peers: bool) -> Any:
-    command = [sys.executable, __file__, "--child", name, *([] if with_peers else ["--no-peers"])]
-    environment = {**os.environ, **dict.fromkeys(THREAD_SETTINGS, str(threads))}
-    return json.loads(
-        subprocess.run(command, env=environment, check=True, stdout=subprocess.PIPE).stdout.splitlines()[-1]
-    )
+def time_ours(name: str) -> float:
+    return seconds(contest(name).ours)
 
 
-def show(seconds: float) -> str:
-    unit, size = next(pair for pair in [("s", 1), ("ms", 1e-3), ("µs", 1e-6), ("ns", 1e-9)] if seconds >= pair[1])
-    return f"{seconds / size:.3g} {unit}"
+def race(name: str) -> list[tuple[float, str, float, bool, str]]:
+    """For each peer, fastest first: its time per series, its name, our ratio, and how the answers compare."""
+    job, results = contest(name), []
+    for peer, run in job.peers.items():
+        # The runs that give the answers also warm up.
+        comparison = job.compare(job.ours_on_sample(), run())
+        theirs, ours = in_turns(partial(seconds, run), partial(seconds, job.ours_on_sample))
+        results.append((theirs / job.sampled, peer, theirs / ours, *comparison))
+    return sorted(results)
+
+
+def series_count(name: str) -> int:
+    return contest(name).series
+
+
+def process_with(threads: int) -> ProcessPoolExecutor:
+    os.environ.update(dict.fromkeys(THREAD_SETTINGS, str(threads)))
+    process = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
+    process.submit(int).result()  # It starts now, with these settings.
+    return process
+
+
+def show(duration: float) -> str:
+    unit, size = next(pair for pair in [("s", 1), ("ms", 1e-3), ("µs", 1e-6), ("ns", 1e-9)] if duration >= pair[1])
+    return f"{duration / size:.3g} {unit}"
 
 
 def report(name: str, with_peers: bool) -> bool:
-    job, one, two = JOBS[name], in_child(name, 1, with_peers), in_child(name, 2, False)
-    (passed, quality), same = one["quality"], one["digest"] == two["digest"]
+    job = JOBS[name]
+    with process_with(1) as one, process_with(2) as two:
+        digest, passed, quality = one.submit(warm_up, name).result()
+        same, series = two.submit(warm_up, name).result()[0] == digest, one.submit(series_count, name).result()
+        single, double = in_turns(
+            lambda: one.submit(time_ours, name).result(), lambda: two.submit(time_ours, name).result()
+        )
+        peers = one.submit(race, name).result() if with_peers else []
     print(f"\n{name}: {job.title}")
-    print(f"  {'polars-tsa':<20}{show(one['ours']):>9}            {quality}")
-    speedup = f"{one['ours'] / two['ours']:.2f}x of one thread, {'identical' if same else 'DIFFERENT'} results"
-    print(f"  {'  on two threads':<20}{show(two['ours']):>9}            {speedup}")
-    for seconds, peer, ratio, agrees, comparison in sorted(one["peers"]):
-        print(f"  {peer:<20}{show(seconds):>9}{ratio:>9.1f}x  {comparison}{'' if agrees else '  DISAGREES'}")
+    print(f"  {'polars-tsa':<20}{show(single / series):>9}{'':12}{quality}")
+    speedup = f"{single / double:.2f}x of one thread, {'identical' if same else 'DIFFERENT'} results"
+    print(f"  {'  on two threads':<20}{show(double / series):>9}{'':12}{speedup}", flush=True)
+    for theirs, peer, ratio, agrees, comparison in peers:
+        print(f"  {peer:<20}{show(theirs):>9}{ratio:>9.1f}x  {comparison}{'' if agrees else '  DISAGREES'}")
         passed &= agrees
-    if with_peers:
-        ratio = min(one["peers"])[2]
+    if peers:
+        ratio = peers[0][2]
         verdict = "goal reached" if ratio >= job.goal else "target reached" if ratio >= job.target else "TARGET MISSED"
         print(f"  {ratio:.1f}x the fastest peer; target {job.target}x, goal {job.goal}x: {verdict}", flush=True)
         passed &= ratio >= job.target
-    return bool(passed and same)
+    return passed and same
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("jobs", nargs="*", metavar="JOB", help=f"any of {', '.join(JOBS)}; all by default")
     parser.add_argument("--no-peers", action="store_true", help="time only polars-tsa")
-    parser.add_argument("--child", help=argparse.SUPPRESS)
     arguments = parser.parse_args()
     if unknown := set(arguments.jobs) - set(JOBS):
         parser.error(f"unknown jobs {sorted(unknown)}; choose from {', '.join(JOBS)}")
-    if arguments.child:
-        print(json.dumps(measure(arguments.child, not arguments.no_peers)))
-        return 0
     print(f"{platform.machine()}, {os.cpu_count()} cores, {_native.instruction_set()}; times are per series")
     print(", ".join(f"{package} {version(package)}" for package in PACKAGES))
     outcomes = [report(name, not arguments.no_peers) for name in arguments.jobs or JOBS]

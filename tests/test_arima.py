@@ -161,10 +161,12 @@ def test_the_other_parameters_are_optimal_given_the_fixed_ones(fixed):
     free = [key for key in fit.params if key not in fixed]
 
     def loss(values):
-        return -model.loglike(their_order({**fit.params, **dict(zip(free, values, strict=True))}))
+        params = {**fit.params, **dict(zip(free, values, strict=True))}
+        is_stationary = np.abs(np.roots(lag_polynomials(spec, params)[0])).max() < 1
+        return -model.loglike(their_order(params)) if is_stationary else np.inf
 
     start = np.array([fit.params[key] for key in free])
-    assert -optimize.minimize(loss, start).fun == pytest.approx(fit.loglik, abs=1e-6)
+    assert -optimize.minimize(loss, start, method="Nelder-Mead").fun == pytest.approx(fit.loglik, abs=1e-6)
     errors = np.sqrt(np.diag(np.linalg.inv(approx_hess(start, loss))))
     assert_allclose([fit.std_errors[key] for key in free], errors, rtol=1e-3)
 

@@ -101,7 +101,6 @@ def test_units_do_not_matter(factor):
         (lambda: tsa.pacf([1, np.inf, 3]), "row 1 is infinite"),
         (lambda: tsa.pacf([1, 0.9, -0.9], from_acf=True), "not positive definite at lag 2"),
         (lambda: tsa.pacf([0.5, 0.25], from_acf=True), "start with 1"),
-        (lambda: tsa.ccf([1, 2, 3], [1, 2]), "equally long"),
         (lambda: tsa.ljung_box([0.1] * 30), "constant"),
     ],
 )

@@ -167,9 +167,9 @@ def test_column_names_are_plain_text(sales, names):
 
 def test_strict_names_the_series(sales):
     sales = sales.with_columns(pl.when(store="b").then(np.inf).otherwise("units").alias("units"))
-    with pytest.raises(pl.exceptions.ComputeError, match='{"store":"b"} failed: row 0 is infinite'):
+    with pytest.raises(pl.exceptions.ComputeError, match=r'{"store":"b"} failed: row 0 is infinite'):
         sales.tsa.fit(SPEC, **KEYS, strict=True)
-    with pytest.raises(pl.exceptions.ComputeError, match='{"store":"b"} failed: row 0 is infinite'):
+    with pytest.raises(pl.exceptions.ComputeError, match=r'{"store":"b"} failed: row 0 is infinite'):
         sales.tsa.fit(SPEC, **KEYS).tsa.forecast(horizon=1, strict=True)
     for expression in [pl.col("units").tsa.fit(SPEC, strict=True), pl.col("units").tsa.in_sample(SPEC, strict=True)]:
         with pytest.raises(pl.exceptions.ComputeError, match="is infinite"):

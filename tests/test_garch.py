@@ -139,6 +139,14 @@ def test_the_other_parameters_are_optimal_given_the_fixed_ones(fixed):
     assert fit.aic == pytest.approx(2 * len(free) - 2 * fit.loglik)
 
 
+@pytest.mark.parametrize("nu", [2.0001, 2.05, 3, 7.5, 60, 500, 999, 1001, 1e6])
+def test_intervals_use_the_t_quantile(nu):
+    levels = [1, 50, 95, 99.9999]
+    row = tsa.fit(garch(200), tsa.GARCH(dist="t", mean="zero", fixed={"nu": nu})).forecast(1, levels)
+    expected = stats.t(nu).isf((100 - np.array(levels)) / 200) * np.sqrt(1 - 2 / nu)
+    assert_allclose([(row[f"upper_{level}"] / row["sigma"]).item() for level in levels], expected, rtol=1e-9)
+
+
 def test_a_missing_return_counts_as_its_expected_size():
     y, spec = garch(300), tsa.GARCH(kind="gjr")
     y[200:203] = np.nan

@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 from decimal import Decimal
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -75,7 +76,7 @@ def test_chunks_do_not_matter(engine):
     x = pl.Series(arma(9000, [0.5])).scatter([5, 4000], None)
     whole = pl.DataFrame({"x": x, "t": np.arange(9000) * 3, "key": np.arange(9000) // 700})
     cuts = [0, 1, 1, 13, 1024, 1500, 6001, 9000]
-    pieces = pl.concat([whole[a:b] for a, b in zip(cuts, cuts[1:], strict=False)], rechunk=False)
+    pieces = pl.concat([whole[a:b] for a, b in pairwise(cuts)], rechunk=False)
     assert pieces.n_chunks() > 4
     model = X.tsa.fit(tsa.ARIMA((1, 0, 0)), time="t")
     for expression in [X.tsa.diff(seasonal_order=1, period=12), X.tsa.ema("t", tau=20), X.tsa.acf(30), model]:
@@ -100,12 +101,13 @@ def test_rolling_windows_and_lists():
 
 
 PANEL = """
-import numpy as np, polars as pl, polars_tsa as tsa
+import sys, numpy as np, polars as pl, polars_tsa as tsa
 from simulated import AIRLINE, garch
 rows = pl.DataFrame({"key": np.repeat(np.arange(40), 200), "y": garch(8000, alpha=0.25, beta=0.7)})
 y = pl.col("y")
-out = rows.group_by("key").agg(a=y.cum_sum().tsa.fit(AIRLINE), g=y.tsa.fit(tsa.GARCH(dist="t")), r=y.tsa.acf(9), e=y.tsa.ema(tau=5))
-out.sort("key").write_parquet(__import__("sys").argv[1])
+models = {"a": y.cum_sum().tsa.fit(AIRLINE), "g": y.tsa.fit(tsa.GARCH(dist="t"))}
+out = rows.group_by("key").agg(**models, r=y.tsa.acf(9), e=y.tsa.ema(tau=5))
+out.sort("key").write_parquet(sys.argv[1])
 """
 
 

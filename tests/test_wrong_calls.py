@@ -116,6 +116,18 @@ def test_the_frame_door_raises_without_a_collect():
         FRAME.tsa.fit(WALK, y="text")
 
 
+def test_inputs_of_different_lengths_are_refused():
+    short = X.head(2)
+    for expression in [short.tsa.ema("n", tau=1), short.tsa.ccf("n"), short.tsa.in_sample(WALK, time="n")]:
+        with pytest.raises(pl.exceptions.ComputeError, match="equally long"):
+            FRAME.select(expression).collect()
+
+
+def test_a_forecast_too_large_for_memory_is_refused():
+    with pytest.raises(pl.exceptions.ComputeError, match="number of models times horizon"):
+        pl.DataFrame(FIT.to_series()[[0] * 1000]).select(pl.col("model").tsa.forecast(1_000_000))
+
+
 def test_out_of_sample_refuses_a_mix_of_models():
     rows = pl.DataFrame({"x": [1, 2], "model": pl.concat([FIT.to_series(), FIT.update([1]).to_series()])})
     with pytest.raises(pl.exceptions.ComputeError, match=r"add \.over\(\)"):

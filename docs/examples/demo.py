@@ -17,7 +17,7 @@ def timed(title: str, query: pl.LazyFrame) -> pl.DataFrame:
 
 
 def m3_monthly() -> pl.DataFrame:
-    """A long table whose `held_out` rows are the competition's test period. The package has no dates, so we add some."""
+    """A long table whose `held_out` rows are the competition's test period. The dates are made up."""
     series = pl.DataFrame(
         [{"id": s.sn, "y": [*map(float, s.x), *map(float, s.xx)], "n": len(s.x)} for s in M3.subset("monthly")]
     )

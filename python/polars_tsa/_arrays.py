@@ -27,7 +27,7 @@ def _is_pandas(value: object) -> bool:
 
 
 def _one_dimensional(name: str, value: Any) -> NDArray[Any]:
-    array = np.asanyarray(value)
+    array: NDArray[Any] = np.asanyarray(value)
     if array.ndim != 1:
         got = f"shape {array.shape}" if array.ndim else type(value).__name__
         raise TypeError(f"{name} must be one series (a list, an array or a Series), got {got}")

@@ -108,7 +108,9 @@ class ExprNamespace:
 
         ``model`` is a :class:`Fit`, or a model column joined to the rows.
         """
-        models = pl.lit(model.to_series()).first() if isinstance(model, Fit) else model
+        models = pl.lit(model.to_series()).first() if isinstance(model, Fit) else column("model", model)
+        # Each field costs time for every group, and the kernel reads only these.
+        models = pl.struct(models.struct.field("^(state|status|message|last_time)$"))
         return call("out_of_sample", "row_aligned", None, strict=strict, y=self._expr, model=models, time=time)
 
     def update(self, y: IntoColumn, *, time: IntoColumn | None = None, strict: bool = False) -> pl.Expr:

@@ -6,7 +6,7 @@ neither clash with a helper column nor be read as patterns.
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import Generic, TypeAlias, TypeVar
+from typing import Generic, TypeAlias, TypeVar, cast
 
 import polars as pl
 
@@ -16,7 +16,7 @@ from ._options import Level
 from ._plugin import call
 from ._specs import Spec
 
-Frame = TypeVar("Frame", pl.DataFrame, pl.LazyFrame)
+Frame = TypeVar("Frame", bound=pl.DataFrame | pl.LazyFrame)
 Keys: TypeAlias = str | Sequence[str] | None
 
 MODEL = "model"
@@ -130,7 +130,7 @@ class FrameNamespace(Generic[Frame]):
     def _finish(self, query: pl.LazyFrame) -> Frame:
         # Resolving the schema raises for a wrong dtype now, rather than when the query runs.
         query.collect_schema()
-        return query if isinstance(self._frame, pl.LazyFrame) else query.collect()
+        return cast(Frame, query if isinstance(self._frame, pl.LazyFrame) else query.collect())
 
 
 def frame(f: Frame) -> FrameNamespace[Frame]:

@@ -43,11 +43,9 @@ impl Arrangement {
     /// `rows` are in time order, and `periods` are theirs.
     fn new(total: usize, rows: &[usize], periods: impl Iterator<Item = u64> + Clone) -> Result<Self> {
         let absent = periods.clone().last().map_or(0, |last| last - (rows.len() as u64 - 1));
-        if absent > limits::ABSENT as u64 {
-            return Err(data_error!(
-                "{absent} periods are absent, above the limit of {}; check the times",
-                limits::ABSENT
-            ));
+        let limit = limits::absent(rows.len());
+        if absent > limit {
+            return Err(data_error!("{absent} periods are absent, above the limit of {limit}; check the times"));
         }
         let in_place = absent == 0 && rows.iter().copied().eq(0..total);
         let places = (!in_place).then(|| rows.iter().copied().zip(periods.map(|period| period as usize)).collect());

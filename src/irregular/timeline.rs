@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::calendar::axis::NO_TIME;
-use crate::error::{Result, data_error};
+use crate::error::{Result, call_error, data_error};
 use crate::math::column::{BLOCK, Column, blocks};
 use crate::math::simd::{Vector, vectorized};
 use crate::series::aligned::Aligned;
@@ -77,7 +77,7 @@ pub fn run<V: Vector, T: Time>(
     start: Option<T>,
 ) -> Result<Aligned> {
     if x.rows() != times.rows() {
-        return Err(data_error!(
+        return Err(call_error!(
             "the series has {} rows and time has {}; they must be equally long",
             x.rows(),
             times.rows()

@@ -1,6 +1,6 @@
 //! Tail probabilities, quantiles and gamma functions.
 
-use statrs::distribution::{ContinuousCDF, Normal, StudentsT};
+use statrs::distribution::{Continuous, ContinuousCDF, Normal, StudentsT};
 pub use statrs::function::gamma::{digamma, ln_gamma};
 
 /// ln(2 pi).
@@ -28,11 +28,34 @@ impl Standardised {
         }
         match self {
             Self::Normal => Normal::standard().inverse_cdf(p),
-            Self::StudentT(nu) => {
-                StudentsT::new(0.0, (1.0 - 2.0 / nu).sqrt(), nu).map_or(f64::NAN, |t| t.inverse_cdf(p))
-            }
+            Self::StudentT(nu) => student_upper(p.min(1.0 - p), nu).copysign(p - 0.5) * (1.0 - 2.0 / nu).sqrt(),
         }
     }
+}
+
+/// The value that Student's t exceeds with probability `tail`, at most a half. The quantile in statrs can loop forever.
+fn student_upper(tail: f64, nu: f64) -> f64 {
+    // Fisher's expansion in 1/nu (Abramowitz and Stegun, 26.7.5).
+    let z = -Normal::standard().inverse_cdf(tail);
+    let s = z * z;
+    let terms = [
+        (((s * 79.0 + 776.0) * s + 1482.0) * s - 1920.0) * s / 92160.0 - 945.0 / 92160.0,
+        (((s * 3.0 + 19.0) * s + 17.0) * s - 15.0) / 384.0,
+        ((s * 5.0 + 16.0) * s + 3.0) / 96.0,
+        (s + 1.0) / 4.0,
+    ];
+    let mut t = z * (1.0 + terms.iter().fold(0.0, |sum, term| (sum + term) / nu));
+    let Some(student) = StudentsT::new(0.0, 1.0, nu).ok().filter(|_| nu < 1000.0 && t > 0.0) else { return t };
+    // Newton's method on the logarithms, in which the far tail is a straight line.
+    for _ in 0..50 {
+        let beyond = student.sf(t);
+        let step = (beyond / tail).ln() * beyond / (t * student.pdf(t));
+        t *= step.exp();
+        if step.abs() < 1e-8 {
+            break;
+        }
+    }
+    t
 }
 
 /// The second derivative of ln Gamma, for positive `x`.
@@ -58,6 +81,17 @@ mod tests {
     fn trigamma_has_its_known_values() {
         assert!((trigamma(1.0) - PI * PI / 6.0).abs() < 1e-13);
         assert!((trigamma(0.5) - PI * PI / 2.0).abs() < 1e-13);
+    }
+
+    #[test]
+    fn student_quantiles_have_their_closed_form_and_their_limit() {
+        for p in [1e-15, 1e-6, 0.025, 0.3, 0.495, 0.9] {
+            // With four degrees of freedom the quantile solves a cubic.
+            let root = f64::sqrt(4.0 * p * (1.0 - p));
+            let exact = (2.0 * ((root.acos() / 3.0).cos() / root - 1.0)).sqrt().copysign(p - 0.5);
+            assert!((Standardised::StudentT(4.0).quantile(p) / exact - 1.0).abs() < 1e-10, "{p}");
+            assert_eq!(Standardised::StudentT(1e300).quantile(p.min(0.5)), Standardised::Normal.quantile(p.min(0.5)));
+        }
     }
 
     #[test]

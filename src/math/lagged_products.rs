@@ -9,8 +9,8 @@ use super::column::{BLOCK, blocks};
 use super::simd::{LANES, Vector, dispatch, vectorized};
 use crate::error::{Result, data_error};
 
-/// Direct multiply-adds that take as long as one unit of `size log2(size)` in a transform, as measured with AVX2.
-const FFT_COST: f64 = 9.0;
+/// Direct multiply-adds that take as long as one unit of a transform's `size log2(size)`, measured with AVX2 and AVX-512.
+const FFT_COST: f64 = 4.0;
 /// Lags, [`LANES`] apart, that share one unaligned load. Their sums fit the registers of AVX2.
 const TILE: usize = 6;
 

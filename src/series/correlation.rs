@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use super::observed::Observed;
-use crate::error::{Result, data_error};
+use crate::error::{Result, call_error, data_error};
 use crate::math::column::Column;
 use crate::math::lagged_products::lagged_products;
 use crate::math::polynomial::step_up;
@@ -115,7 +115,7 @@ pub fn partial_autocorrelations(x: &dyn Column, max_lag: Option<usize>, from_acf
 /// The correlations of `x[t]` with `y[t + k]` for `k = -max_lag..=max_lag`.
 pub fn cross_correlations(x: &dyn Column, y: &dyn Column, max_lag: Option<usize>) -> Result<Vec<f64>> {
     if x.rows() != y.rows() {
-        return Err(data_error!("x has {} rows and y has {}; they must be equally long", x.rows(), y.rows()));
+        return Err(call_error!("x has {} rows and y has {}; they must be equally long", x.rows(), y.rows()));
     }
     let (of_x, of_y) = (Observed::of(x)?, Observed::of(y)?);
     require_variation(&of_x).and(require_variation(&of_y))?;

@@ -10,6 +10,7 @@ use crate::bindings::options::Fit;
 use crate::calendar::axis::Axis;
 use crate::calendar::clock::Times;
 use crate::error::{Error, Result, call_error};
+use crate::limits;
 use crate::math::column::Column;
 use crate::models::Status;
 use crate::models::driver::{self, Filtered, Rows};
@@ -52,6 +53,12 @@ impl<'a> Panel<'a> {
 /// Runs a row-aligned verb on the inputs `y` and `time`.
 fn row_aligned(call: &Call, verb: impl FnOnce(Rows) -> Result<Filtered>) -> Result<Filtered> {
     let (y, time) = (call.input("y")?, call.optional("time"));
+    if let Some(times) = time.map(|time| time.series.len()).filter(|&times| times != y.series.len()) {
+        return Err(call_error!(
+            "the series has {} rows and time has {times}; they must be equally long",
+            y.series.len()
+        ));
+    }
     let time =
         time.map(|time| require_axis(time.series.dtype()).map(|axis| (axis, Flat::of(time.series)))).transpose()?;
     let result =
@@ -128,6 +135,8 @@ pub fn forecast_with_status(call: &Call, forecaster: &Forecaster) -> Result<Vec<
 fn forecasts(call: &Call, forecaster: &Forecaster, with_status: bool) -> Result<Vec<ArrayRef>> {
     let fields = ModelFields::of(call.input("model")?)?;
     let (models, names, horizon) = (fields.models()?, forecaster.names(), forecaster.horizon);
+    let numbers = call.input("model")?.series.len().saturating_mul(horizon * names.len());
+    limits::check("the number of models times horizon times forecast fields", numbers, 0, limits::FORECAST_NUMBERS)?;
     let serve = |row| {
         let Ok(fitted) = call.tolerate(row, models.usable(row))? else {
             return Ok((Status::Failed, forecaster.unknown()));

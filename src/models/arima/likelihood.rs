@@ -77,8 +77,8 @@ impl<R: Real> Likelihood<R> {
                 log_variances.push(variance);
                 for i in 0..series {
                     let weight = errors[i] / variance;
-                    for j in 0..=i {
-                        self.swept[i * series + j] = weight.fma(errors[j], self.swept[i * series + j]);
+                    for (product, &error) in self.swept[i * series..].iter_mut().zip(&errors[..=i]) {
+                        *product = weight.fma(error, *product);
                     }
                 }
             }

@@ -163,7 +163,9 @@ impl GarchSpec {
             (persistence, _) if persistence > 1.0 + 1e-9 => Err(call_error!(
                 "fixed gives a persistence (alpha + gamma/2 + beta) of {persistence}; it must be at most 1"
             )),
-            (_, Some(nu)) if nu <= 2.0 => Err(call_error!("fixed nu must be above 2, got {nu}")),
+            (_, Some(nu)) if nu <= 2.0 || nu > 1e6 => {
+                Err(call_error!("fixed nu must be above 2 and at most 1e6, got {nu}"))
+            }
             _ => Ok(()),
         }
     }
