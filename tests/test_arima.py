@@ -152,7 +152,7 @@ def test_intervals_cover():
     assert covered["actual"].is_between(0.93, 0.97).all()
 
 
-@pytest.mark.parametrize("fixed", [{"ar2": 0.0}, {"ar1": 1.2}, {"ma1": -0.3}, {"mean": 1.0}, {"sigma2": 3.0}], ids=str)
+@pytest.mark.parametrize("fixed", [{"ar2": 0.0}, {"ar1": 1.2}, {"ma1": -0.3}, {"mean": 0.1}, {"sigma2": 3.0}], ids=str)
 def test_the_other_parameters_are_optimal_given_the_fixed_ones(fixed):
     y, spec = arma(300, [0.9, -0.4], [0.3]), tsa.ARIMA((3, 0, 1), fixed=fixed)
     fit, model = tsa.fit(y, spec), in_statsmodels(y, spec)
@@ -176,6 +176,15 @@ def test_overdifferenced_noise_stays_invertible():
     assert -1 < fit.params["ma1"] < -0.9999
     assert (fit.status, fit.std_errors["ma1"]) == ("ok", None)
     assert "ma polynomial has a root on the unit circle" in fit.message
+
+
+@pytest.mark.filterwarnings("ignore::polars_tsa.ConvergenceWarning")
+@pytest.mark.parametrize("order", [(2, 0, 2), (3, 0, 3)])
+def test_an_undifferenced_line_is_continued(order):
+    for seed in range(40):
+        forecast = tsa.fit(np.arange(80) + 0.01 * noise(80, seed), tsa.ARIMA(order)).forecast(2)
+        assert_allclose(forecast["mean"], [80, 81], atol=0.2)
+        assert (forecast["sigma"] > 0).all()
 
 
 def test_drift_is_the_slope_per_step_whatever_the_differencing():

@@ -147,6 +147,11 @@ def test_intervals_use_the_t_quantile(nu):
     assert_allclose([(row[f"upper_{level}"] / row["sigma"]).item() for level in levels], expected, rtol=1e-9)
 
 
+def test_the_search_moves_along_a_corner_of_the_constraints():
+    # So heavy a tail needs a variance far above the sample's, and the way there has alpha = 0 and persistence 1.
+    assert tsa.fit(garch(200), tsa.GARCH(dist="t", mean="zero", fixed={"nu": 2.0001})).status == "ok"
+
+
 def test_a_missing_return_counts_as_its_expected_size():
     y, spec = garch(300), tsa.GARCH(kind="gjr")
     y[200:203] = np.nan

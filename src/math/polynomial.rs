@@ -29,11 +29,13 @@ pub fn from_reflections<R: Real>(a: &mut [R]) {
 pub fn to_reflections<R: Real>(a: &mut [R]) {
     for k in (1..a.len()).rev() {
         let reflection = a[k];
-        let scale = R::splat(1.0) / reflection.fnma(reflection, R::splat(1.0));
+        // Sums and differences are scaled apart: near the unit circle, forming 1 - k^2 would cancel most digits.
+        let (one, half) = (R::splat(1.0), R::splat(0.5));
+        let (of_sum, of_difference) = (half / (one - reflection), half / (one + reflection));
         for i in 0..k.div_ceil(2) {
             let (low, high) = (a[i], a[k - 1 - i]);
-            a[i] = reflection.fma(high, low) * scale;
-            a[k - 1 - i] = reflection.fma(low, high) * scale;
+            let (sum, difference) = ((low + high) * of_sum, (low - high) * of_difference);
+            (a[i], a[k - 1 - i]) = (sum + difference, sum - difference);
         }
     }
 }

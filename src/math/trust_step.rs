@@ -59,6 +59,7 @@ pub struct Stepper {
     newton: Vec<f64>,
     work: Vec<f64>,
     active: Vec<usize>,
+    stiffened: Vec<usize>,
     responses: Matrix,
     gram: Matrix,
     multipliers: Vec<f64>,
@@ -76,6 +77,7 @@ impl Stepper {
             newton: vec![0.0; size],
             work: vec![0.0; size],
             active: Vec::new(),
+            stiffened: Vec::new(),
             responses: Matrix::zeros(size, size),
             gram: Matrix::default(),
             multipliers: Vec::new(),
@@ -84,18 +86,32 @@ impl Stepper {
 
     /// Finds the step; false if there is none to working precision.
     pub fn solve(&mut self, problem: &Subproblem) -> bool {
-        let Subproblem { derivatives: Derivatives { gradient, hessian }, weights, radius, .. } = *problem;
-        let (mut slope, mut norm, mut low) = (0.0, 0.0, 0.0f64);
+        let Subproblem { x, derivatives: Derivatives { gradient, hessian }, region, weights, radius } = *problem;
+        let (mut slope, mut norm) = (0.0, 0.0);
         for (i, weight) in weights.iter().enumerate() {
             slope += (gradient[i] / weight).powi(2);
             norm += hessian[i].iter().zip(weights).map(|(h, other)| (h / (weight * other)).powi(2)).sum::<f64>();
         }
-        let norm = norm.sqrt();
-        self.stiffen_binding_constraints(problem, norm);
-        for (i, weight) in weights.iter().enumerate() {
-            low = low.max(-self.convex[i][i] / (weight * weight));
+        let (slope, norm) = (slope.sqrt(), norm.sqrt());
+        // Curvature across a constraint that the step keeps is irrelevant, so it must not force damping. Such
+        // constraints are first guessed from the gradient; at a corner, a damped step can show more of them.
+        self.convex.copy_from(hessian);
+        self.stiffened.clear();
+        self.active.clear();
+        self.active.extend(region.touching(x).filter(|&constraint| region.along(constraint, gradient) > 0.0));
+        self.stiffen_active(problem, norm);
+        loop {
+            let solved = self.find_damping(problem, slope / radius + 1.01 * norm + 1e-12);
+            if !(solved && self.damped && self.length < 0.7 * radius && self.stiffen_active(problem, norm)) {
+                return solved;
+            }
         }
-        let mut high = slope.sqrt() / radius + 1.01 * norm + 1e-12;
+    }
+
+    /// Searches up to the damping `high`, which is certain to be enough.
+    fn find_damping(&mut self, problem: &Subproblem, mut high: f64) -> bool {
+        let Subproblem { weights, radius, .. } = *problem;
+        let mut low = weights.iter().enumerate().map(|(i, w)| -self.convex[i][i] / (w * w)).fold(0.0, f64::max);
         let mut damping = 0.0;
         for _ in 0..16 {
             let mut next = f64::NAN;
@@ -119,11 +135,12 @@ impl Stepper {
         self.try_damping(problem, high)
     }
 
-    /// Curvature across a constraint that the step will keep is irrelevant, so it must not force damping.
-    fn stiffen_binding_constraints(&mut self, problem: &Subproblem, norm: f64) {
-        self.convex.copy_from(&problem.derivatives.hessian);
+    /// Adds curvature across the active constraints that hold at the start. Returns whether any of them was new.
+    fn stiffen_active(&mut self, problem: &Subproblem, norm: f64) -> bool {
+        let before = self.stiffened.len();
         for constraint in problem.region.touching(problem.x) {
-            if problem.region.along(constraint, &problem.derivatives.gradient) > 0.0 {
+            if self.active.contains(&constraint) && !self.stiffened.contains(&constraint) {
+                self.stiffened.push(constraint);
                 problem.region.normal(constraint, &mut self.work);
                 let length: f64 = self.work.iter().zip(problem.weights).map(|(a, weight)| (a / weight).powi(2)).sum();
                 for (i, a) in self.work.iter().enumerate() {
@@ -131,6 +148,7 @@ impl Stepper {
                 }
             }
         }
+        self.stiffened.len() > before
     }
 
     fn try_damping(&mut self, problem: &Subproblem, damping: f64) -> bool {

@@ -12,6 +12,10 @@ use crate::error::Result;
 use crate::math::elementary::{LogSum, ln};
 use crate::math::simd::{Real, vectorized};
 
+/// Several roots near the unit circle can leave the likelihood with no correct digits, and a search would then climb on
+/// rounding errors. Up to this autoregressive variance, the prediction variances keep about five.
+const MAX_VARIANCE: f64 = 1e11;
+
 /// Evaluates the likelihood of one sample at any coefficients.
 pub struct Likelihood<R> {
     process: Process<R>,
@@ -50,7 +54,8 @@ impl<R: Real> Likelihood<R> {
             Some(sigma2) => squares / R::splat(sigma2),
             None => used * ln(squares / used),
         };
-        R::splat(0.5) * (fit + log_determinant)
+        let (value, variance) = (R::splat(0.5) * (fit + log_determinant), self.process.autoregressive_variance());
+        variance.if_below(R::splat(MAX_VARIANCE), value, R::splat(f64::NAN))
     }
 
     /// `S`, after [`Self::evaluate`].

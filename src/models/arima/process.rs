@@ -135,6 +135,12 @@ impl<R: Real> Process<R> {
         }
     }
 
+    /// After [`Self::set`], the variance of the autoregression alone. Rounding errors in the filter grow with it.
+    #[inline(always)]
+    pub fn autoregressive_variance(&self) -> R {
+        self.work[0]
+    }
+
     /// Writes the first `count` autocovariances of the autoregression alone to `work`, by Durbin-Levinson in reverse.
     #[inline(always)]
     fn autoregressive_autocovariances(&mut self, count: usize) {
@@ -147,7 +153,7 @@ impl<R: Real> Process<R> {
         to_reflections(a);
         let mut unexplained = one;
         for &reflection in a.iter() {
-            let share = reflection.fnma(reflection, one);
+            let share = (one - reflection) * (one + reflection);
             unexplained = zero.if_below(share, unexplained * share, R::splat(f64::NAN));
         }
         let mut error = one / unexplained;
@@ -158,7 +164,7 @@ impl<R: Real> Process<R> {
                 sum = a[j].fma(out[k - j], sum);
             }
             out[k + 1] = sum;
-            error = error * a[k].fnma(a[k], one);
+            error = error * (one - a[k]) * (one + a[k]);
             step_up(a, k);
         }
         for k in order + 1..count {
