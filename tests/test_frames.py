@@ -115,6 +115,16 @@ def test_other_columns_of_a_model_table_are_kept(sales):
     assert models.tsa.forecast(horizon=1, by="store").columns[:3] == ["store", "step", "month"]
 
 
+def test_a_key_is_never_taken_for_the_time(engine):
+    rows = pl.DataFrame({"id": [7, 7, 7, 8, 8, 8], "t": [1, 2, 3] * 2, "y": [1, 3, 2, 5, 4, 9]})
+    models = rows.tsa.fit(tsa.ARIMA((0, 1, 0)), y="y", time="t", by="id").lazy().select("model", "id")
+    with pytest.raises(pl.exceptions.ComputeError, match="'id' follows the models"):
+        models.tsa.forecast(horizon=1).collect(engine=engine)
+    for options in [{"by": "id"}, {"time": "time"}]:
+        table = models.tsa.forecast(horizon=1, **options).collect(engine=engine)
+        assert table.select("id", "time").rows() == [(7, 4), (8, 4)]
+
+
 def test_models_from_the_expression_door(sales):
     models = sales.group_by("store").agg(
         acf=pl.col("units").tsa.acf(2), model=pl.col("units").tsa.fit(SPEC, time="month")

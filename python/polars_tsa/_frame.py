@@ -13,7 +13,7 @@ import polars as pl
 from . import _options
 from ._durations import Every
 from ._options import Level
-from ._plugin import call
+from ._plugin import call, named
 from ._specs import Spec
 
 Frame = TypeVar("Frame", bound=pl.DataFrame | pl.LazyFrame)
@@ -80,8 +80,7 @@ class FrameNamespace(Generic[Frame]):
         elif every is not None:
             raise ValueError("every belongs with a spec; a table of models knows its steps")
         else:
-            stored_time, others = _describe_models(rows.collect_schema())
-            keys, time = others if by is None else _key_list(by), time or stored_time
+            rows, keys, time = _describe_models(rows, by, time)
             models = _renamed(rows, keys, model=MODEL)
         forecasts = call(
             "forecast_with_status", "per_row", options, strict=strict, model=MODEL, key=_label(keys, strict)
@@ -108,11 +107,9 @@ class FrameNamespace(Generic[Frame]):
         """
         if not isinstance(new_rows, pl.DataFrame | pl.LazyFrame):
             raise TypeError(f"new_rows must be a Polars DataFrame or LazyFrame, got {type(new_rows).__name__}")
-        schema = self._frame.collect_schema()
-        stored_time, others = _describe_models(schema)
-        keys = others if by is None else _key_list(by)
-        carried = [name for name in schema if name not in (*keys, MODEL, stored_time)]
-        models = _renamed(self._frame.lazy(), [*keys, *carried], model=MODEL)
+        table, keys, time_name = _describe_models(self._frame.lazy(), by, time)
+        carried = [name for name in table.collect_schema() if name not in (*keys, MODEL, time_name)]
+        models = _renamed(table, [*keys, *carried], model=MODEL)
         series = _gathered(new_rows.lazy(), y, time, keys)
         if keys:
             joined = models.join(
@@ -125,7 +122,7 @@ class FrameNamespace(Generic[Frame]):
             "update", "per_row", None, strict=strict, model=MODEL, y="y", time=times, key=_label(keys, strict)
         )
         table = joined.select(*_aliases([*keys, *carried]), updated)
-        return self._finish(_model_table(table, keys, time or stored_time, carried))
+        return self._finish(_model_table(table, keys, time_name, carried))
 
     def _finish(self, query: pl.LazyFrame) -> Frame:
         # Resolving the schema raises for a wrong dtype now, rather than when the query runs.
@@ -217,12 +214,18 @@ def _model_table(
     return _with_names(_sorted(models, keys), names)
 
 
-def _describe_models(schema: pl.Schema) -> tuple[str | None, list[str]]:
-    """The name of the time column in a table of models, and the columns that can serve as keys."""
-    model = schema.get(MODEL)
+def _describe_models(table: pl.LazyFrame, by: Keys, time: str | None) -> tuple[pl.LazyFrame, list[str], str | None]:
+    """A table of models with its keys and the name of its time column, which its layout gives unless the caller does."""
+    schema, keys = table.collect_schema(), _key_list(by)
+    model, names = schema.get(MODEL), schema.names()
     if not isinstance(model, pl.Struct):
         raise ValueError(f"a table of models needs a model column named {MODEL!r}; to fit first, give a spec and y=")
-    names = schema.names()
-    following = names[names.index(MODEL) + 1 :][:1]
-    time = next((name for name in following if schema[name] == model.to_schema().get("last_time")), None)
-    return time, [name for name, dtype in schema.items() if name != time and not dtype.is_nested()]
+    following, last_time = [*names, MODEL][names.index(MODEL) + 1], model.to_schema().get("last_time")
+    if time is None and following not in keys and schema[following] == last_time:
+        # The dtype alone could belong to a key, and a key taken for the time would be overwritten unnoticed.
+        time, message = following, f"{following!r} follows the models but does not hold their last times; give time="
+        holds = named(following).eq_missing(pl.col(MODEL).struct.field("last_time"))
+        table = table.filter(call("require", "per_row", message, holds=holds))
+    if by is None:
+        keys = [name for name, dtype in schema.items() if name != time and not dtype.is_nested()]
+    return table, keys, time

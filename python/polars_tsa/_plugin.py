@@ -30,7 +30,7 @@ def column(argument: str, value: IntoColumn) -> pl.Expr:
 def call(
     function: str,
     shape: Literal["row_aligned", "per_series", "per_row"],
-    options: Options | None,
+    options: Options | str | None,
     *,
     strict: bool = False,
     **inputs: IntoColumn | None,

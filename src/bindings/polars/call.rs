@@ -1,7 +1,7 @@
 //! One call of an expression: its named inputs, and the rule for series that fail.
 
 use polars::prelude::{Field, PolarsError, PolarsResult, Series};
-use polars_arrow::array::ArrayRef;
+use polars_arrow::array::{ArrayRef, BooleanArray};
 use serde::Deserialize;
 
 use super::input::Texts;
@@ -91,4 +91,13 @@ impl<'a> Call<'a> {
         }
         (0..rows.max(1)).step_by(BATCH).map(|start| build(pool::map(start..rows.min(start + BATCH), &serve)?)).collect()
     }
+}
+
+/// Passes on the Boolean input `holds`, or stops the query with `message` if it is ever false.
+#[allow(clippy::ptr_arg)] // Every expression takes a reference to the type that its options are read into.
+pub fn require(call: &Call, message: &String) -> Result<Vec<ArrayRef>> {
+    let chunks = call.input("holds")?.series.chunks();
+    let is_true =
+        |chunk: &ArrayRef| chunk.as_any().downcast_ref().is_some_and(|a: &BooleanArray| a.values().unset_bits() == 0);
+    if chunks.iter().all(is_true) { Ok(chunks.clone()) } else { Err(call_error!("{message}")) }
 }

@@ -49,4 +49,5 @@ expressions! {
     models::forecast(crate::models::forecast::Forecaster);
     models::forecast_with_status(crate::models::forecast::Forecaster);
     models::summary(());
+    call::require(String);
 }
