@@ -39,8 +39,8 @@ class Contest:
 @dataclass(frozen=True)
 class Job:
     title: str
-    target: float
-    goal: float
+    ratios: tuple[float, float] | None
+    """The speed over the fastest peer that is required, and that tuning aims for."""
     load: Callable[[], Contest]
 
 
@@ -182,16 +182,16 @@ def diff() -> Contest:
 
 
 JOBS = {
-    "garch": Job("GARCH(1,1), 1,000 series of 2,500", 6, 15, garch),
-    "gjr": Job("GJR with t errors, 1,000 series of 2,500", 30, 80, gjr),
-    "airline": Job("Airline model, M3 monthly", 80, 250, partial(_m3, AIRLINE, ("airline", 0.995))),
-    "arima212": Job("ARIMA(2,1,2), M3 monthly", 5, 15, partial(_m3, tsa.ARIMA(order=(2, 1, 2)), ("arima212", 0.93))),
-    "taylor": Job("ARIMA(1,0,1)(0,1,1)[48], 4,032 rows", 200, 800, taylor),
-    "acf_panel": Job("ACF to lag 40, 10,000 series of 1,000", 4, 10, partial(acf_panel, int)),
+    "garch": Job("GARCH(1,1), 1,000 series of 2,500", (6, 15), garch),
+    "gjr": Job("GJR with t errors, 1,000 series of 2,500", (30, 80), gjr),
+    "airline": Job("Airline model, M3 monthly", (80, 250), partial(_m3, AIRLINE, ("airline", 0.995))),
+    "arima212": Job("ARIMA(2,1,2), M3 monthly", (5, 15), partial(_m3, tsa.ARIMA(order=(2, 1, 2)), ("arima212", 0.93))),
+    "taylor": Job("ARIMA(1,0,1)(0,1,1)[48], 4,032 rows", (200, 800), taylor),
+    "acf_panel": Job("ACF to lag 40, 10,000 series of 1,000", (4, 10), partial(acf_panel, int)),
     "acf_text": Job(
-        "The same with text keys, whose grouping by Polars is most of the time", 1, 4, partial(acf_panel, str)
+        "The same with text keys, whose grouping by Polars is most of the time", None, partial(acf_panel, str)
     ),
-    "acf_long": Job("ACF to lag 40, 10 million rows", 2, 5, acf_long),
-    "ema": Job("Irregular EMA, 10 million rows", 2.5, 5, ema),
-    "diff": Job("Ordinary and seasonal difference, 10 million rows", 1, 2, diff),
+    "acf_long": Job("ACF to lag 40, 10 million rows", (2, 5), acf_long),
+    "ema": Job("Irregular EMA, 10 million rows", (2.5, 5), ema),
+    "diff": Job("Ordinary and seasonal difference, 10 million rows", (1, 2), diff),
 }

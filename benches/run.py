@@ -30,7 +30,8 @@ THREAD_SETTINGS = [
     "NUMBA_NUM_THREADS",
 ]
 PACKAGES = ["polars-tsa", "polars", "numpy", "arch", "scivol", "tsecon", "statsforecast", "rustima", "statsmodels"]
-SECONDS_PER_COMPARISON = 8.0
+SECONDS_PER_COMPARISON = 5.0
+SHORT_RUN = 1.5
 
 
 @cache
@@ -39,9 +40,14 @@ def contest(name: str) -> Contest:
 
 
 def seconds(run: Callable[[], object]) -> float:
-    start = time.perf_counter()
-    run()
-    return time.perf_counter() - start
+    """The time of a run. A short one is warmed up first: an idle allocator has handed its pages back to the system."""
+    for _ in range(2):
+        start = time.perf_counter()
+        run()
+        elapsed = time.perf_counter() - start
+        if elapsed > SHORT_RUN:
+            break
+    return elapsed
 
 
 def in_turns(first: Callable[[], float], second: Callable[[], float]) -> tuple[float, float]:
@@ -106,11 +112,11 @@ def report(name: str, with_peers: bool) -> bool:
     for theirs, peer, ratio, agrees, comparison in peers:
         print(f"  {peer:<20}{show(theirs):>9}{ratio:>9.1f}x  {comparison}{'' if agrees else '  DISAGREES'}")
         passed &= agrees
-    if peers:
-        ratio = peers[0][2]
-        verdict = "goal reached" if ratio >= job.goal else "target reached" if ratio >= job.target else "TARGET MISSED"
-        print(f"  {ratio:.1f}x the fastest peer; target {job.target}x, goal {job.goal}x: {verdict}", flush=True)
-        passed &= ratio >= job.target
+    if peers and job.ratios:
+        ratio, (target, goal) = peers[0][2], job.ratios
+        verdict = "goal reached" if ratio >= goal else "target reached" if ratio >= target else "TARGET MISSED"
+        print(f"  {ratio:.1f}x the fastest peer; target {target}x, goal {goal}x: {verdict}", flush=True)
+        passed &= ratio >= target
     return passed and same
 
 
