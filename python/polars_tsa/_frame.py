@@ -215,7 +215,7 @@ def _model_table(
 
 
 def _describe_models(table: pl.LazyFrame, by: Keys, time: str | None) -> tuple[pl.LazyFrame, list[str], str | None]:
-    """A table of models with its keys and the name of its time column, which its layout gives unless the caller does."""
+    """A table of models with its keys and the name of its time column, from the caller or else its layout."""
     schema, keys = table.collect_schema(), _key_list(by)
     model, names = schema.get(MODEL), schema.names()
     if not isinstance(model, pl.Struct):
@@ -225,7 +225,7 @@ def _describe_models(table: pl.LazyFrame, by: Keys, time: str | None) -> tuple[p
         # The dtype alone could belong to a key, and a key taken for the time would be overwritten unnoticed.
         time, message = following, f"{following!r} follows the models but does not hold their last times; give time="
         holds = named(following).eq_missing(pl.col(MODEL).struct.field("last_time"))
-        table = table.filter(call("require", "per_row", message, holds=holds))
+        table = table.with_columns(call("require", "per_row", message, value=MODEL, holds=holds))
     if by is None:
         keys = [name for name, dtype in schema.items() if name != time and not dtype.is_nested()]
     return table, keys, time

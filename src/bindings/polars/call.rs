@@ -1,6 +1,6 @@
 //! One call of an expression: its named inputs, and the rule for series that fail.
 
-use polars::prelude::{Field, PolarsError, PolarsResult, Series};
+use polars::prelude::{CompatLevel, Field, PolarsError, PolarsResult, Series};
 use polars_arrow::array::{ArrayRef, BooleanArray};
 use serde::Deserialize;
 
@@ -93,11 +93,14 @@ impl<'a> Call<'a> {
     }
 }
 
-/// Passes on the Boolean input `holds`, or stops the query with `message` if it is ever false.
+/// Passes on the input `value`, or stops the query with `message` if the input `holds` is ever false.
 #[allow(clippy::ptr_arg)] // Every expression takes a reference to the type that its options are read into.
 pub fn require(call: &Call, message: &String) -> Result<Vec<ArrayRef>> {
-    let chunks = call.input("holds")?.series.chunks();
+    let (value, holds) = (call.input("value")?.series, call.input("holds")?.series);
     let is_true =
         |chunk: &ArrayRef| chunk.as_any().downcast_ref().is_some_and(|a: &BooleanArray| a.values().unset_bits() == 0);
-    if chunks.iter().all(is_true) { Ok(chunks.clone()) } else { Err(call_error!("{message}")) }
+    if !holds.chunks().iter().all(is_true) {
+        return Err(call_error!("{message}"));
+    }
+    Ok((0..value.n_chunks()).map(|chunk| value.to_arrow(chunk, CompatLevel::newest())).collect())
 }
