@@ -5,6 +5,8 @@ from pathlib import Path
 import polars as pl
 import pytest
 
+pytest.register_assert_rewrite("support")
+
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 

@@ -7,7 +7,8 @@ import polars as pl
 import polars_tsa as tsa
 import pytest
 from numpy.testing import assert_allclose
-from simulated import arma, noise
+
+from support.simulated import arma, noise
 
 X = pl.col("x")
 SERIES = 20 + arma(90, [0.6]) + np.resize([3, -1, 0, -2], 90)

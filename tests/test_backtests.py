@@ -6,7 +6,8 @@ import polars_tsa as tsa
 import pytest
 from numpy.testing import assert_allclose
 from polars.testing import assert_frame_equal
-from simulated import SPECS, arma, label, months, noise, seasonal, series_for
+
+from support.simulated import SPECS, arma, label, months, noise, seasonal, series_for
 
 Y, SERIES = pl.col("y"), seasonal(70)
 NAMED = {"walk": tsa.Naive(), "season": tsa.Naive("seasonal", 4), "level": tsa.Naive("mean")}

@@ -8,7 +8,8 @@ import polars_tsa as tsa
 import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
-from simulated import SPECS, label, noise, series_for
+
+from support.simulated import SPECS, label, noise, series_for
 
 
 def width(scores, step, level):

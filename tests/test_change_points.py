@@ -8,8 +8,9 @@ import polars as pl
 import polars_tsa as tsa
 import pytest
 from scipy import stats
-from simulated import noise
 from statsmodels.datasets import nile
+
+from support.simulated import noise
 
 LEVELS = np.repeat([1, 4, 1.5, 6], [9, 6, 10, 5])
 CASES = {

@@ -7,9 +7,10 @@ import polars_tsa as tsa
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
-from simulated import AIRLINE, arma, garch, months, noise
 from statsmodels.stats.diagnostic import acorr_ljungbox
 from statsmodels.tsa.statespace.sarimax import SARIMAX
+
+from support.simulated import AIRLINE, arma, garch, months, noise
 
 Y = pl.col("y")
 

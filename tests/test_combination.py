@@ -5,7 +5,8 @@ import polars_tsa as tsa
 import pytest
 from numpy.testing import assert_allclose
 from polars.testing import assert_frame_equal
-from simulated import noise, seasonal
+
+from support.simulated import noise, seasonal
 
 Y = seasonal(60)
 MEMBERS = [tsa.ETS("multiplicative"), tsa.ARIMA((1, 1, 0), box_cox=0.5), tsa.Theta(4)]

@@ -3,9 +3,10 @@ import polars_tsa as tsa
 import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
-from simulated import arma, noise
 from statsmodels.stats.diagnostic import acorr_ljungbox
 from statsmodels.tsa import stattools
+
+from support.simulated import arma, noise
 
 NIST = ["lew", "lottery", "mavro", "michelso", "numacc1", "numacc2", "numacc3", "numacc4", "pidigits"]
 

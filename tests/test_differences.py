@@ -3,8 +3,9 @@ import polars as pl
 import polars_tsa as tsa
 import pytest
 from numpy.testing import assert_array_equal
-from simulated import noise
 from statsmodels.tsa.statespace.tools import diff as statsmodels_diff
+
+from support.simulated import noise
 
 ORDERS = [(0, 0, None), (1, 0, None), (3, 0, None), (0, 1, 7), (1, 1, 12), (2, 2, 365)]
 

@@ -8,10 +8,11 @@ import pandas as pd
 import polars as pl
 import polars_tsa as tsa
 import pytest
-from calls import CALLS, EXOG, SPECS, N, evaluated, rows_for, series_in
 from numpy.testing import assert_equal
-from simulated import months
 from test_analyses import as_value
+
+from support.calls import CALLS, EXOG, SPECS, N, evaluated, rows_for, series_in
+from support.simulated import months
 
 pytestmark = pytest.mark.filterwarnings("ignore::polars_tsa.ConvergenceWarning")
 

@@ -6,7 +6,8 @@ import polars as pl
 import polars_tsa as tsa
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from simulated import noise
+
+from support.simulated import noise
 
 STEPS = np.random.default_rng(1).integers(1, 9, 3000).cumsum()
 

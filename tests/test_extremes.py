@@ -10,8 +10,9 @@ import numpy as np
 import polars as pl
 import polars_tsa as tsa
 import pytest
-from calls import CALLS, EXOG, PAIR, PARTS, SPECS, THIRD, N, X, rows_for, series_in
 from test_fuzz import FLOATS, attempt, cases, watchdog  # noqa: F401
+
+from support.calls import CALLS, EXOG, PAIR, PARTS, SPECS, THIRD, N, X, rows_for, series_in
 
 pytestmark = pytest.mark.filterwarnings("ignore::polars_tsa.ConvergenceWarning", "ignore:overflow::test_extremes")
 

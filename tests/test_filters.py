@@ -8,7 +8,8 @@ import polars_tsa as tsa
 import pytest
 from numpy.testing import assert_allclose
 from scipy import signal
-from simulated import arma, noise
+
+from support.simulated import arma, noise
 
 X = 10 + arma(300, [0.7], [0.3])
 Y = signal.lfilter([0, 0, 2, 1], [1, -0.5], X - 10) + noise(300, 1)

@@ -7,7 +7,8 @@ import polars as pl
 import polars_tsa as tsa
 import pytest
 from polars.testing import assert_frame_equal
-from simulated import arma, months
+
+from support.simulated import arma, months
 
 SPEC = tsa.ARIMA(order=(1, 1, 0), constant=True)
 KEYS = {"y": "units", "time": "month", "by": "store"}

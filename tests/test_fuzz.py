@@ -11,21 +11,22 @@ import time
 import zlib
 from datetime import datetime, timedelta
 from functools import partial
-from pathlib import Path
 from random import Random
 
 import numpy as np
 import polars as pl
 import polars_tsa as tsa
 import pytest
-from simulated import SPECS, TRANSFER, VECTOR_SPECS, driven, new_rows, series_for, varma
+
+from support.releases import FIRST
+from support.simulated import SPECS, TRANSFER, VECTOR_SPECS, driven, new_rows, series_for, varma
 
 resource = pytest.importorskip("resource")
 pytestmark = pytest.mark.filterwarnings("ignore::polars_tsa.ConvergenceWarning")
 
-FIXTURES, MODEL = Path(__file__).parent / "fixtures", pl.col("model")
-FITS = [case["fit"] for case in pickle.loads((FIXTURES / "v1.pickle").read_bytes())]
-EMAS = pl.read_parquet(FIXTURES / "ema_v1.parquet").rows()
+MODEL = pl.col("model")
+FITS = [case["fit"] for case in pickle.loads((FIRST / "v1.pickle").read_bytes())]
+EMAS = pl.read_parquet(FIRST / "ema_v1.parquet").rows()
 REFUSALS = (TypeError, ValueError)
 
 

@@ -4,7 +4,8 @@ import numpy as np
 import polars_tsa as tsa
 import pytest
 from numpy.testing import assert_allclose
-from simulated import arma, garch, noise
+
+from support.simulated import arma, garch, noise
 
 NAN = np.nan
 WALK = (np.random.default_rng(0).exponential(size=300) - 1).cumsum()

@@ -7,8 +7,9 @@ from arch import arch_model
 from arch.data import nasdaq, sp500
 from numpy.testing import assert_allclose
 from scipy import optimize, stats
-from simulated import garch, noise
 from statsmodels.tools.numdiff import approx_fprime, approx_hess
+
+from support.simulated import garch, noise
 
 FORMS = [
     tsa.GARCH(p, q, kind, dist, mean)

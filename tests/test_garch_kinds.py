@@ -11,9 +11,10 @@ from arch.data import nasdaq, sp500
 from numpy.testing import assert_allclose
 from polars.testing import assert_frame_equal
 from scipy import signal, stats
-from simulated import garch, noise
 from statsmodels.stats.diagnostic import het_arch
 from statsmodels.tools.numdiff import approx_fprime, approx_hess
+
+from support.simulated import garch, noise
 
 INDICES = [100 * np.diff(np.log(index.load()["Adj Close"].to_numpy())) for index in (sp500, nasdaq)]
 TRUTHS = {

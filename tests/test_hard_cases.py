@@ -9,7 +9,8 @@ import polars_tsa as tsa
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from polars.testing import assert_frame_equal
-from simulated import AIRLINE, arma, estimates, garch, lag_polynomials, noise, series_for
+
+from support.simulated import AIRLINE, arma, estimates, garch, lag_polynomials, noise, series_for
 
 Y = pl.col("y")
 FAMILIES = [

@@ -12,7 +12,8 @@ import polars as pl
 import polars_tsa as tsa
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from simulated import arma, garch
+
+from support.simulated import arma, garch
 
 X = pl.col("x")
 VALUES = [3, 1, 4, None, 5, 9, 2, 6, 5, 3, 5, 8, 9, 7]
@@ -102,7 +103,7 @@ def test_rolling_windows_and_lists():
 
 PANEL = """
 import sys, numpy as np, polars as pl, polars_tsa as tsa
-from simulated import AIRLINE, garch
+from support.simulated import AIRLINE, garch
 rows = pl.DataFrame({"key": np.repeat(np.arange(40), 200), "y": garch(8000, alpha=0.25, beta=0.7)})
 y = pl.col("y")
 models = {"a": y.cum_sum().tsa.fit(AIRLINE), "g": y.tsa.fit(tsa.GARCH(dist="t"))}

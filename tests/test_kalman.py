@@ -10,10 +10,11 @@ import pytest
 from numpy.testing import assert_allclose
 from polars.testing import assert_frame_equal
 from scipy import linalg
-from simulated import arma, dense_arima, noise, seasonal
 from statsmodels.tsa.statespace.initialization import Initialization
 from statsmodels.tsa.statespace.kalman_smoother import KalmanSmoother
 from statsmodels.tsa.statespace.sarimax import SARIMAX
+
+from support.simulated import arma, dense_arima, noise, seasonal
 
 pytestmark = pytest.mark.filterwarnings("ignore:The univariate filtering approach")
 N = 120

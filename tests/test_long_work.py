@@ -13,7 +13,8 @@ import polars as pl
 import polars_tsa as tsa
 import pytest
 from polars.testing import assert_frame_equal
-from simulated import AIRLINE, noise
+
+from support.simulated import AIRLINE, noise
 
 ROWS = pl.DataFrame({"id": np.repeat(np.arange(300), 40), "y": noise(12_000).cumsum()})
 KEYS = {"y": "y", "by": "id"}

@@ -6,8 +6,9 @@ import numpy as np
 import polars_tsa as tsa
 import pytest
 from numpy.testing import assert_allclose
-from simulated import arma, noise
 from statsmodels.tsa.ar_model import AutoReg
+
+from support.simulated import arma, noise
 
 
 def bent(x):

@@ -9,7 +9,8 @@ import polars_tsa as tsa
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import special
-from simulated import OPERATORS, noise
+
+from support.simulated import OPERATORS, noise
 
 X, ROWS = pl.col("x"), 3000
 # Some times are equal.

@@ -12,9 +12,10 @@ import polars_tsa as tsa
 import pytest
 from numpy.testing import assert_allclose
 from polars.testing import assert_frame_equal
-from simulated import arma, estimates, months, noise
 from statsmodels.regression.linear_model import OLS
 from statsmodels.tsa.statespace.sarimax import SARIMAX
+
+from support.simulated import arma, estimates, months, noise
 
 Y, MODEL, NAMES = pl.col("y"), pl.col("model"), ["price", "promo", "step"]
 AR1 = tsa.ARIMA((1, 0, 0))

@@ -9,7 +9,8 @@ import pytest
 from numpy.testing import assert_allclose
 from polars.testing import assert_frame_equal
 from scipy import stats
-from simulated import garch, months, noise
+
+from support.simulated import garch, months, noise
 
 Y, GARCH_T = pl.col("y"), tsa.GARCH(dist="t")
 

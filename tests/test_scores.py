@@ -7,9 +7,10 @@ import polars as pl
 import polars_tsa as tsa
 import pytest
 from scipy import stats
-from simulated import arma, noise
 from statsmodels.tools import eval_measures
 from statsmodels.tsa.stattools import diebold_mariano_test
+
+from support.simulated import arma, noise
 
 Y = 10 + 3 * noise(80)
 F, G, HISTORY = Y + arma(80, [0.5], seed=1), Y + 1.3 * arma(80, [0.5], seed=2), noise(80, 3).cumsum()

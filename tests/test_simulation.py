@@ -9,7 +9,8 @@ import polars_tsa as tsa
 import pytest
 from numpy.testing import assert_allclose
 from scipy import signal, stats
-from simulated import arma, garch, noise
+
+from support.simulated import arma, garch, noise
 
 
 def paths_of(model, horizon, paths, **options):

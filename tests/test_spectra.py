@@ -6,7 +6,8 @@ import polars_tsa as tsa
 import pytest
 from numpy.testing import assert_allclose
 from scipy import signal
-from simulated import arma, noise
+
+from support.simulated import arma, noise
 
 NAG = {"radians": True, "two_sided": True}
 WINDOWS = ["parzen", "tukey", "bartlett", "rectangular", "trapezium"]

@@ -4,8 +4,9 @@ import polars_tsa as tsa
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from polars.testing import assert_frame_equal
-from simulated import arma, garch, lag_polynomials
 from statsmodels.tsa import arima_process
+
+from support.simulated import arma, garch, lag_polynomials
 
 PROCESSES = [
     tsa.ArmaProcess(),

@@ -8,7 +8,8 @@ import pandas as pd
 import polars as pl
 import polars_tsa as tsa
 import pytest
-from simulated import garch, months, noise
+
+from support.simulated import garch, months, noise
 
 WALK = tsa.ARIMA(order=(0, 1, 0))
 

@@ -10,8 +10,9 @@ import pytest
 from numpy.testing import assert_allclose
 from polars.testing import assert_frame_equal
 from scipy import linalg, optimize, signal
-from simulated import TRANSFER, TRANSFER_TRUTH, arma, driven, months, noise
 from statsmodels.tsa.statespace.sarimax import SARIMAX
+
+from support.simulated import TRANSFER, TRANSFER_TRUTH, arma, driven, months, noise
 
 Y, EXOG = driven(200)
 NAG_INPUT = {"x": tsa.Input(1, 0, 1)}

@@ -4,7 +4,8 @@ import numpy as np
 import polars_tsa as tsa
 import pytest
 from numpy.testing import assert_allclose
-from simulated import noise
+
+from support.simulated import noise
 
 A, C = np.array([[0.9, 0.3], [-0.2, 0.7]]), np.array([[1, 0.5], [0, 2]])
 MODEL = {

@@ -7,9 +7,10 @@ import polars as pl
 import polars_tsa as tsa
 import pytest
 from numpy.testing import assert_allclose
-from simulated import VARMA_TRUTH, matrices, noise, varma
 from statsmodels.regression.linear_model import OLS
 from statsmodels.tsa.api import VAR, VARMAX
+
+from support.simulated import VARMA_TRUTH, matrices, noise, varma
 
 Y = varma(300)
 PUBLISHED = tsa.VARMA((1, 0), fixed={"ar1.y2.y1": 0})

@@ -10,8 +10,9 @@ import polars_tsa as tsa
 import pytest
 from numpy.testing import assert_allclose
 from polars.testing import assert_frame_equal
-from simulated import VECTOR_SPECS, months, noise, varma
 from statsmodels.tsa.stattools import ccf
+
+from support.simulated import VECTOR_SPECS, months, noise, varma
 
 Y = pl.DataFrame(20 + varma(160)[:, :2], ["gdp", "^cpi$"])
 BOTH, NAMES, T = pl.struct("gdp", pl.col(r"^\^cpi\$$")), Y.columns, months(160)

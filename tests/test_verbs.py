@@ -9,7 +9,8 @@ import polars_tsa as tsa
 import pytest
 from numpy.testing import assert_allclose
 from polars.testing import assert_frame_equal
-from simulated import SPECS, label, months, series_for
+
+from support.simulated import SPECS, label, months, series_for
 
 pytestmark = pytest.mark.parametrize("spec", SPECS, ids=label)
 Y = pl.col("y")

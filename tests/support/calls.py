@@ -6,7 +6,9 @@ import inspect
 import numpy as np
 import polars as pl
 import polars_tsa as tsa
-from simulated import noise, seasonal
+
+from support.families import FAMILIES
+from support.simulated import noise, seasonal
 
 N = 40
 X, OTHER, THIRD = (seasonal(N, seed) for seed in range(3))
@@ -62,22 +64,7 @@ GROUPS = {
     "volatility": {"y": X},
 }
 CALLS = {name: call for names, call in GROUPS.items() for name in names.split()}
-SPECS = {
-    "ARIMA": {"order": (1, 1, 1), "seasonal_order": (0, 1, 1), "period": 4},
-    "AutoARIMA": {"period": 4, "max_models": 5},
-    "AutoETS": {"period": 4, "trend": None},
-    "Combination": {"specs": [AR, tsa.Theta()], "weights": [1, 2]},
-    "ETS": {"error": "multiplicative", "trend": "additive", "season": "multiplicative", "period": 4},
-    "GARCH": {"dist": "t"},
-    "NNAR": {"p": 1, "seasonal_p": 1, "period": 4, "repeats": 2},
-    "Naive": {"method": "seasonal", "period": 4},
-    "Smoothing": {"method": "additive", "period": 4},
-    "StateSpace": {"transition": 1, "observation": 1, "state_covariance": "q", "observation_covariance": "r"},
-    "Theta": {"period": 4},
-    "TransferFunction": {"inputs": TRANSFER.inputs, "order": (1, 0, 0)},
-    "VAR": {"max_order": 2, "seasonal_d": 1, "period": 4},
-    "VARMA": {"order": (1, 0)},
-}
+SPECS = {name: family.keywords for name, family in FAMILIES.items()}
 # Classes that are arguments, with the keywords of one that works, and a use for it.
 PARTS = {
     "ArmaProcess": (
@@ -91,7 +78,9 @@ PARTS = {
 
 
 def rows_for(name):
-    return {"y": PAIR if name.startswith("VAR") else X} | ({"exog": EXOG} if name == "TransferFunction" else {})
+    """The rows to fit the family of this name to."""
+    example = FAMILIES[name].simple
+    return {"y": PAIR if example.is_multivariate else X} | ({"exog": EXOG} if example.regressor else {})
 
 
 def series_in(call):

@@ -103,6 +103,17 @@ def varma(n, seed=0):
     return y[100:] + np.array([1, 2, 3])
 
 
+def pair(n, seed=0):
+    """Two positive variables."""
+    return 20 + varma(n, seed)[:, :2]
+
+
+def with_gaps(y, rows):
+    y = np.array(y, dtype=float)
+    y[rows] = np.nan
+    return y
+
+
 def driven(n, seed=0):
     """A series that follows TRANSFER_TRUTH, and its inputs."""
     a, (b, price) = 5 + arma(n + 100, [0.7], seed=seed), noise((2, n), 1000 + seed)

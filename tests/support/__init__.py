@@ -1,0 +1,1 @@
+"""What several test files share: simulated data, and the examples of every family and function."""
