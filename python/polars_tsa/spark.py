@@ -8,8 +8,8 @@ from functools import partial, reduce
 
 import polars as pl
 
-from ._checks import optional_count
-from ._layout import name_list
+from ._core.arguments import optional_count
+from ._namespaces.layout import name_list
 
 try:
     import pyarrow as pa

@@ -13,7 +13,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
-from .._arrays import Floats
+from .._core.arrays import Floats
 from ._inputs import Timeline
 
 Entry: TypeAlias = tuple[Artist, str]

@@ -8,12 +8,13 @@ import polars as pl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .. import _checking, _identification
-from .._arima_specs import ARIMA
-from .._arrays import Floats, SeriesLike
-from .._checks import choice
+from .._core.arguments import choice
+from .._core.arrays import Floats, SeriesLike
+from .._core.times import time_series
+from .._models import checking
 from .._native import DataError
-from .._times import time_series
+from .._series import identification
+from .._specs.arima import ARIMA
 from . import _canvas
 from ._inputs import Table, finite, timeline
 
@@ -62,7 +63,7 @@ def correlogram(
 def _on_grid(errors: Floats, time: pl.Series, max_lag: int) -> pl.DataFrame | None:
     """The ACF with each row at its place on the times' grid, if they have one."""
     try:
-        return _checking.residual_acf(errors, ARIMA((0, 0, 0)), max_lag, time=time)
+        return checking.residual_acf(errors, ARIMA((0, 0, 0)), max_lag, time=time)
     except (TypeError, DataError):
         return None
 
@@ -86,7 +87,7 @@ def residuals(
     if len(ranked) < 2 or ranked[0] == ranked[-1]:
         raise DataError("x must hold at least two different residuals")
     if table is None:
-        source = Table(_identification.correlogram(errors), "correlogram")
+        source = Table(identification.correlogram(errors), "correlogram")
         band = source["white_noise_band"]
         if time is not None:
             table = _on_grid(errors, time_series(time).gather(times.rows), len(band))

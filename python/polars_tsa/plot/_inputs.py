@@ -8,8 +8,8 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from .._arrays import Floats, SeriesLike, values
-from .._times import since_midnight, time_series
+from .._core.arrays import Floats, SeriesLike, values
+from .._core.times import since_midnight, time_series
 
 _SECONDS = {"days": 86_400, "hours": 3_600, "minutes": 60}
 

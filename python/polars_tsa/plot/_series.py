@@ -4,10 +4,10 @@ import numpy as np
 import polars as pl
 from matplotlib.figure import Figure
 
-from .. import _exog
-from .._arrays import Floats, SeriesLike
-from .._exog import Variables
-from .._times import time_series
+from .._core import model_rows
+from .._core.arrays import Floats, SeriesLike
+from .._core.model_rows import Variables
+from .._core.times import time_series
 from . import _canvas
 from ._inputs import Table, Timeline, finite, timeline
 
@@ -23,7 +23,7 @@ def _by_variable(table: Table) -> dict[str, Table]:
 def _histories(y: Variables, variables: list[str]) -> list[Floats]:
     if isinstance(y, pl.DataFrame) and set(variables) <= set(y.columns):
         return [finite(f"{name!r} in y", y[name]) for name in variables]
-    flat, names, _, _ = _exog.rows(y, None, None, variables=variables)
+    flat, names, _, _ = model_rows.rows(y, None, None, variables=variables)
     columns = list(finite("y", flat).reshape(-1, len(names) or 1).T)
     if len(columns) == len(variables) == 1:
         return columns

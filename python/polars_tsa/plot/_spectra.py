@@ -7,8 +7,8 @@ import polars as pl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .._arrays import Floats
-from .._checks import flag
+from .._core.arguments import flag
+from .._core.arrays import Floats
 from . import _canvas
 from ._inputs import Table
 

@@ -1,0 +1,128 @@
+"""What every model spec shares: a frozen description of what to fit, checked when it is made."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import fields
+from typing import Any, Literal, TypeAlias, TypeVar
+
+from .._core.arguments import (
+    Options,
+    choice,
+    flag,
+    number,
+    optional_count,
+    validated,
+)
+
+InformationCriterion: TypeAlias = Literal["aic", "aicc", "bic"]
+DifferenceTest: TypeAlias = Literal["kpss", "adf"]
+Value = TypeVar("Value")
+
+
+class Frozen(Mapping[str, Value]):
+    """A mapping that cannot change, so that a spec stays valid and can be hashed."""
+
+    def __init__(self, option: str, values: object, check: Callable[[str, Any], Value]) -> None:
+        if not isinstance(values, Mapping) or not all(isinstance(name, str) for name in values):
+            raise TypeError(f"{option} must map names to values, such as {{'ar1': 0.5}}, got {values!r}")
+        self._values = {str(name): check(f"{option}[{name!r}]", value) for name, value in values.items()}
+
+    def __getitem__(self, name: str) -> Value:
+        return self._values[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._values)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._values.items()))
+
+    def __repr__(self) -> str:
+        return repr(self._values)
+
+
+class Keywords:
+    """A frozen dataclass that holds its keywords in their checked form."""
+
+    def _store(self, values: Mapping[str, object]) -> None:
+        for name, value in values.items():
+            object.__setattr__(self, name, value)
+
+    def _keywords(self) -> Options:
+        return {field.name: getattr(self, field.name) for field in fields(self)}  # type: ignore[arg-type]
+
+    # Generating these three for each class would take a fifth of the package's import.
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({', '.join(f'{name}={value!r}' for name, value in self._keywords().items())})"
+
+    def __eq__(self, other: object) -> bool:
+        return self._keywords() == other._keywords() if type(other) is type(self) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(tuple(self._keywords().values()))
+
+    # A pickle holds plain keywords, so it still opens when a later release has added options.
+    def __getstate__(self) -> Options:
+        return {name: dict(value) if isinstance(value, Frozen) else value for name, value in self._keywords().items()}
+
+    def __setstate__(self, keywords: Options) -> None:
+        type(self).__init__(self, **keywords)
+
+
+class Spec(Keywords, ABC):
+    """The base class of every model spec."""
+
+    fixed: Mapping[str, float] | None
+    calibrate: int | None
+
+    @abstractmethod
+    def _family(self) -> Options:
+        """The options that belong to the family, as the kernels take them."""
+
+    def _box_cox(self) -> Options | None:
+        return None
+
+    def _needs_future(self, regressor: str, horizon: int) -> bool:
+        """Whether a forecast needs coming values of this regressor."""
+        return True
+
+    def _options(self) -> Options:
+        intervals = {"bootstrap": getattr(self, "bootstrap", False), "calibrate": self.calibrate}
+        return {"family": self._family(), "box_cox": self._box_cox(), **intervals}
+
+    def _settle(self, **values: object) -> None:
+        """Stores checked values in the frozen instance, and has the kernel check the whole."""
+        shared = {
+            "fixed": None if self.fixed is None else Frozen("fixed", self.fixed, number),
+            "calibrate": optional_count("calibrate", self.calibrate),
+        }
+        if hasattr(self, "bootstrap"):  # The families of several variables have no such option.
+            values["bootstrap"] = flag("bootstrap", self.bootstrap)
+        self._store(values | shared)
+        validated("Spec", self._options())
+
+    def _fixed_items(self) -> list[tuple[str, float]]:
+        return sorted((self.fixed or {}).items())
+
+
+class Transformable(Spec):
+    """A spec with the ``box_cox`` option."""
+
+    box_cox: float | Literal["auto"] | None
+    bias_adjust: bool
+
+    def _box_cox(self) -> Options | None:
+        power = None if self.box_cox == "auto" else self.box_cox
+        return None if self.box_cox is None else {"lambda": power, "bias_adjust": self.bias_adjust}
+
+    def _settle(self, **values: object) -> None:
+        power: object = self.box_cox
+        if isinstance(power, str):
+            power = choice("box_cox, unless it is a number,", power, ("auto",))
+        elif power is not None:
+            power = number("box_cox", power)
+        if flag("bias_adjust", self.bias_adjust) and power is None:
+            raise ValueError("bias_adjust corrects for a transform, so box_cox is needed too")
+        super()._settle(**values, box_cox=power, bias_adjust=bool(self.bias_adjust))
