@@ -21,7 +21,7 @@ AIRLINE = tsa.ARIMA(order=(0, 1, 1), seasonal_order=(0, 1, 1), period=12)
 
 
 @dataclass(frozen=True)
-class Contest:
+class Comparison:
     """A job with its data loaded."""
 
     ours: Callable[[], pl.DataFrame]
@@ -44,7 +44,7 @@ class Job:
     title: str
     ratios: tuple[float, float] | None
     """The speed over the fastest peer that is required, and that tuning aims for."""
-    load: Callable[[], Contest]
+    load: Callable[[], Comparison]
 
 
 def _grouped(panel: Panel, expression: pl.Expr, key: type) -> Callable[[], pl.DataFrame]:
@@ -66,11 +66,11 @@ def _looped(panel: Panel, function: Callable[[Floats], Any]) -> dict[int, Any]:
 
 def _over_panel(
     panel: Panel, sample: Panel, expression: pl.Expr, rivals: dict[str, Any], key: type = int, **judges: Any
-) -> Contest:
+) -> Comparison:
     runs: dict[str, Callable[[], Any]] = {name: partial(_looped, sample, rival) for name, rival in rivals.items()}
     ours, on_sample = _grouped(panel, expression, key), _grouped(sample, expression, key)
     grouping = _grouped(panel, pl.struct(pl.exclude("id")) if next(iter(panel.values())).ndim == 2 else Y, key)
-    return Contest(ours, on_sample, runs, series=len(panel), sampled=len(sample), grouping=grouping, **judges)
+    return Comparison(ours, on_sample, runs, series=len(panel), sampled=len(sample), grouping=grouping, **judges)
 
 
 def _logliks(models: pl.DataFrame) -> dict[int, float]:
@@ -90,7 +90,7 @@ def _loglik_at(y: Floats, spec: Any, params: peers.Params | None) -> float:
 
 def _fits(
     panel: Panel, spec: tsa.Spec, sampled: int, rivals: dict[str, Any], baseline: tuple[str, float] | None = None
-) -> Contest:
+) -> Comparison:
     sample = datasets.even_sample(panel, sampled)
 
     def compare(ours: pl.DataFrame, theirs: dict[int, Any]) -> tuple[bool, str]:
@@ -123,22 +123,22 @@ def _difference(ours: Any, theirs: Any) -> tuple[bool, str]:
     ), f"largest relative difference {largest:.0e}"
 
 
-def garch() -> Contest:
+def garch() -> Comparison:
     rivals = {"scivol": peers.scivol_garch, "arch": peers.arch_garch, "tsecon": peers.tsecon_garch}
     return _fits(datasets.returns(1000, 2500, gjr_t=False), tsa.GARCH(mean="zero"), 60, rivals)
 
 
-def gjr() -> Contest:
+def gjr() -> Comparison:
     rivals = {"arch": peers.arch_garch, "scivol": peers.scivol_garch}
     return _fits(datasets.returns(1000, 2500, gjr_t=True), tsa.GARCH(kind="gjr", dist="t", mean="zero"), 60, rivals)
 
 
-def egarch() -> Contest:
+def egarch() -> Comparison:
     rivals = {"scivol": peers.scivol_garch, "arch": peers.arch_garch}
     return _fits(datasets.egarch_returns(1000, 2500), tsa.GARCH(kind="egarch", mean="zero"), 60, rivals)
 
 
-def _m3(spec: tsa.ARIMA, baseline: tuple[str, float]) -> Contest:
+def _m3(spec: tsa.ARIMA, baseline: tuple[str, float]) -> Comparison:
     rivals = {
         "statsforecast": peers.statsforecast_arima,
         "rustima": peers.rustima_arima,
@@ -147,14 +147,14 @@ def _m3(spec: tsa.ARIMA, baseline: tuple[str, float]) -> Contest:
     return _fits(datasets.m3("monthly")[0], spec, 60, rivals, baseline)
 
 
-def taylor() -> Contest:
+def taylor() -> Comparison:
     spec = tsa.ARIMA(order=(1, 0, 1), seasonal_order=(0, 1, 1), period=48)
     return _fits(datasets.electricity_demand(), spec, 1, {"statsforecast": peers.statsforecast_arima})
 
 
 def _automatic(
     spec_for: Callable[[int], tsa.Spec], sampled: int, rivals: dict[str, Any], method: str, target: float
-) -> Contest:
+) -> Comparison:
     panel, future, period = datasets.m3("monthly")
     sample, horizon = datasets.even_sample(panel, sampled), 18
 
@@ -177,16 +177,16 @@ def _automatic(
     )
 
 
-def auto_arima() -> Contest:
+def auto_arima() -> Comparison:
     rivals = {"statsforecast": peers.statsforecast_auto_arima, "rustima": peers.rustima_auto_arima}
     return _automatic(tsa.AutoARIMA, 24, rivals, "arima", 1.465)
 
 
-def auto_ets() -> Contest:
+def auto_ets() -> Comparison:
     return _automatic(tsa.AutoETS, 60, {"statsforecast": peers.statsforecast_auto_ets}, "ets", 1.435)
 
 
-def combination(*, calibrated: bool) -> Contest:
+def combination(*, calibrated: bool) -> Comparison:
     def spec_for(period: int, horizon: int) -> tsa.Spec:
         members = [tsa.AutoARIMA(period), tsa.AutoETS(period), tsa.Theta(period)]
         return tsa.Combination(members, calibrate=horizon if calibrated else None)
@@ -205,26 +205,26 @@ def _no_lower(ours: pl.DataFrame, theirs: dict[int, float | None]) -> tuple[bool
     return bool(lower == 0), f"our loglik is over 0.001 higher on {higher:.1%}, lower on {lower:.1%}"
 
 
-def _systems(spec: tsa.Spec, count: int, sampled: int, rivals: dict[str, Any]) -> Contest:
+def _systems(spec: tsa.Spec, count: int, sampled: int, rivals: dict[str, Any]) -> Comparison:
     panel, expression = datasets.systems(count, 500), tsa.expr(pl.struct(datasets.VARIABLES)).fit(spec)
     return _over_panel(panel, datasets.even_sample(panel, sampled), expression, rivals, compare=_no_lower)
 
 
-def varma() -> Contest:
+def varma() -> Comparison:
     return _systems(tsa.VARMA((1, 1)), 40, 8, {"statsmodels": peers.statsmodels_varma})
 
 
-def var() -> Contest:
+def var() -> Comparison:
     return _systems(tsa.VAR(4), 1000, 1000, {"tsecon": peers.tsecon_var, "statsmodels": peers.statsmodels_var})
 
 
-def smooth() -> Contest:
+def smooth() -> Comparison:
     variances = {"sigma2": 1.0, "sigma2_level": 0.1, "sigma2_trend": 0.001}
     spec = tsa.StateSpace.local_linear_trend(fixed=variances)
     table = tsa.simulate(spec, 100_000).select(y="value")
     ours = table.lazy().select(tsa.expr(Y).kalman_smooth(spec)).collect
     rival = partial(peers.statsmodels_smooth, table["y"].to_numpy(writable=True), list(variances.values()))
-    return Contest(
+    return Comparison(
         ours,
         ours,
         {"statsmodels": rival},
@@ -232,20 +232,20 @@ def smooth() -> Contest:
     )
 
 
-def periodogram() -> Contest:
+def periodogram() -> Comparison:
     def compare(ours: pl.DataFrame, theirs: dict[int, Floats]) -> tuple[bool, str]:
         densities = [rows.struct["density"] for rows in ours["result"]]
         return _difference(densities, [theirs[key] for key in ours["id"]])
 
     panel = datasets.noise(1000, 4096)
-    contest = _over_panel(
+    comparison = _over_panel(
         panel, panel, tsa.expr(Y).periodogram(), {"tsecon": peers.tsecon_periodogram}, compare=compare
     )
-    contest.peers["scipy, 2-D"] = partial(peers.scipy_periodogram, np.array(list(panel.values())))
-    return contest
+    comparison.peers["scipy, 2-D"] = partial(peers.scipy_periodogram, np.array(list(panel.values())))
+    return comparison
 
 
-def transfer() -> Contest:
+def transfer() -> Comparison:
     panel, (y, x, *_) = datasets.driven(1000, 300), datasets.VARIABLES
     expression = tsa.expr(y).fit(tsa.TransferFunction({x: tsa.Input(2, 0, 1)}, (1, 0, 0)), exog=x)
     # The peer's model has no denominator, and its likelihood has one row fewer than ours.
@@ -253,7 +253,7 @@ def transfer() -> Contest:
     return _over_panel(panel, datasets.even_sample(panel, 60), expression, rivals, compare=_no_lower)
 
 
-def acf_panel(key: type) -> Contest:
+def acf_panel(key: type) -> Comparison:
     def compare(ours: pl.DataFrame, theirs: dict[int, Floats]) -> tuple[bool, str]:
         return _difference(ours["result"].to_list(), [theirs[int(i)] for i in ours["id"]])
 
@@ -265,36 +265,36 @@ def acf_panel(key: type) -> Contest:
     return _over_panel(panel, panel, tsa.expr(Y).acf(40), rivals, key, compare=compare)
 
 
-def acf_long() -> Contest:
+def acf_long() -> Comparison:
     (values,) = datasets.noise(1, LONG).values()
     ours = pl.LazyFrame({"y": values}).select(tsa.expr(Y).acf(40)).collect
     rivals: dict[str, Callable[[], Any]] = {
         "NumPy dot products": partial(peers.numpy_acf, values, 40),
         "statsmodels": partial(peers.statsmodels_acf, values, 40),
     }
-    return Contest(ours, ours, rivals, lambda ours, theirs: _difference(ours.item(), theirs))
+    return Comparison(ours, ours, rivals, lambda ours, theirs: _difference(ours.item(), theirs))
 
 
-def _column(expression: pl.Expr, name: str, rival: pl.Expr) -> Contest:
+def _column(expression: pl.Expr, name: str, rival: pl.Expr) -> Comparison:
     table = datasets.ticks(LONG).lazy()
     ours = table.select(expression).collect
-    return Contest(
+    return Comparison(
         ours, ours, {name: table.select(rival).collect}, lambda ours, theirs: _difference(ours["y"], theirs["y"])
     )
 
 
-def ema() -> Contest:
+def ema() -> Comparison:
     return _column(tsa.expr(Y).ema("time", half_life="5m"), "Polars ewm_mean_by", peers.polars_ema(Y))
 
 
-def ema_std() -> Contest:
+def ema_std() -> Comparison:
     table = datasets.ticks(LONG).lazy()
     ours = table.select(tsa.expr(Y).ema_std("time", half_life="5m", iterations=4)).collect
     rivals: dict[str, Callable[[], Any]] = {"chained ewm_mean_by": peers.polars_ema_std(table).collect}
-    return Contest(ours, ours, rivals, lambda ours, theirs: _difference(ours["y"], theirs["y"]))
+    return Comparison(ours, ours, rivals, lambda ours, theirs: _difference(ours["y"], theirs["y"]))
 
 
-def diff() -> Contest:
+def diff() -> Comparison:
     return _column(tsa.expr(Y).diff(seasonal_order=1, period=12), "Polars diff", peers.polars_diff(Y))
 
 

@@ -19,7 +19,7 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import cache, partial
 from importlib.metadata import version
 
-from jobs import JOBS, Contest
+from jobs import JOBS, Comparison
 from polars_tsa import _native
 
 THREAD_SETTINGS = [
@@ -35,7 +35,7 @@ SHORT_RUN = 1.5
 
 
 @cache
-def contest(name: str) -> Contest:
+def loaded(name: str) -> Comparison:
     return JOBS[name].load()
 
 
@@ -60,28 +60,28 @@ def in_turns(first: Callable[[], float], second: Callable[[], float]) -> tuple[f
 
 def warm_up(name: str) -> str:
     """A digest of our result on all the data."""
-    result = contest(name).ours()
+    result = loaded(name).ours()
     ordered = result.sort("id") if "id" in result.columns else result
     return hashlib.sha256(ordered.hash_rows().to_numpy().tobytes()).hexdigest()
 
 
 def judge(name: str) -> tuple[bool, str]:
     """Whether that result is good enough, and how good."""
-    return contest(name).quality(contest(name).ours())
+    return loaded(name).quality(loaded(name).ours())
 
 
 def time_ours(name: str) -> float:
-    return seconds(contest(name).ours)
+    return seconds(loaded(name).ours)
 
 
 def time_grouping(name: str) -> float:
-    run = contest(name).grouping
+    run = loaded(name).grouping
     return statistics.median(seconds(run) for _ in range(5)) if run else 0.0
 
 
 def race(name: str) -> list[tuple[float, str, float, bool, str]]:
     """For each peer, fastest first: its time per series, its name, our ratio, and how the answers compare."""
-    job, results = contest(name), []
+    job, results = loaded(name), []
     for peer, run in job.peers.items():
         # The runs that give the answers also warm up.
         comparison = job.compare(job.ours_on_sample(), run())
@@ -91,7 +91,7 @@ def race(name: str) -> list[tuple[float, str, float, bool, str]]:
 
 
 def series_count(name: str) -> int:
-    return contest(name).series
+    return loaded(name).series
 
 
 def process_with(threads: int) -> ProcessPoolExecutor:

@@ -53,7 +53,7 @@ ROW_ALIGNED = [
     ("transfer_filter", {"omega": [1, 2], "delay": 1, "backcast": tsa.ARIMA((1, 0, 1))}, {"": 1}),
     ("residuals", {"model": tsa.ARIMA((2, 1, 0))}, {}),
 ]
-DOORS_ONLY = [
+INTERFACES_ONLY = [
     ("box_cox", {"period": 4}, None),
     ("inverse_box_cox", {"lmbda": 0.5}, None),
     ("fourier", {"period": 7.5}, None),
@@ -84,17 +84,17 @@ def numbers(value, powers, factor, field=""):
 
 
 @cases(*PER_SERIES, CANDIDATES)
-def test_the_doors_agree_on_a_value(name, options, powers, context):
+def test_the_interfaces_agree_on_a_value(name, options, powers, context):
     assert context.value(getattr(X.tsa, name)(**options), x=GAPPY) == as_value(getattr(tsa, name)(GAPPY, **options))
 
 
-@cases(*ROW_ALIGNED, *DOORS_ONLY)
-def test_the_doors_agree_on_rows(name, options, powers, context):
+@cases(*ROW_ALIGNED, *INTERFACES_ONLY)
+def test_the_interfaces_agree_on_rows(name, options, powers, context):
     rows = context.rows(getattr(X.tsa, name)(**options), x=GAPPY)
     assert rows.to_list() == as_value(getattr(tsa, name)(GAPPY, **options))
 
 
-def test_the_doors_agree_on_moment_estimates(context):
+def test_the_interfaces_agree_on_moment_estimates(context):
     process = tsa.arma_from_acf([1, 0.5, 0.2], (1, 1))
     found = context.value(X.tsa.arma_from_acf((1, 1)), x=[1.0, 0.5, 0.2])
     assert tsa.ArmaProcess(**found) == process
@@ -115,7 +115,7 @@ def test_missing_ends_change_nothing(name, options, powers):
     )
 
 
-@cases(*PER_SERIES, *ROW_ALIGNED, DOORS_ONLY[0], CANDIDATES)
+@cases(*PER_SERIES, *ROW_ALIGNED, INTERFACES_ONLY[0], CANDIDATES)
 def test_a_bad_series_gives_null_and_nothing_panics(name, options, powers, engine):
     random, specials = np.random.default_rng(7), [0, 1, -1, np.nan, 1e-300, 5e-324, 1e154, 1e308, -1e308]
     series = [SERIES, [np.nan] * 20, [*SERIES, np.inf]]

@@ -126,7 +126,7 @@ def test_an_explicit_spec_is_its_own_only_candidate():
 
 
 @pytest.mark.parametrize("rows", [3, 4, 5, 6, 9, 13, 24])
-def test_a_short_monthly_series_steps_down(context, rows):
+def test_a_short_monthly_series_falls_back(context, rows):
     y = 100 + noise(rows)
     model, forecast = context.forecast(MONTHLY, 3, y=y)
     assert (model["status"], "[12]" in model["model"]) == ("fallback", False)

@@ -62,7 +62,7 @@ def test_one_fit_serves_many_origins():
     assert_allclose(table.select(FIELDS), loop(y, spec, 2, range(100, 400), refit_every=170), rtol=1e-10)
 
 
-def test_the_doors_agree(context):
+def test_the_interfaces_agree(context):
     t, order = months(70), np.random.default_rng(0).permutation(70)
     options = {"horizon": 3, "origins": 4, "stride": 2}
     expected, best = tsa.backtest(SERIES, NAMED, **options, time=t), tsa.fit_best(SERIES, NAMED, **options, time=t)

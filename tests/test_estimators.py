@@ -94,7 +94,7 @@ def airline_in_state(state, settings, sigma2):
     differences, last, e, a = state[:12], state[12], state[13:25], [state[25]]
     for value in e[::-1]:
         a.insert(0, (a[0] - value) / settings["theta"])
-    # Those shocks follow a long quiet stretch, so that the filter has settled.
+    # Those shocks follow a long quiet stretch, so that the filter has reached its steady state.
     ar, ma = (
         np.convolve([1, -1], np.r_[1, [0] * 11, -1]),
         np.convolve([1, -settings["theta"]], np.r_[1, [0] * 11, -settings["Theta"]]),

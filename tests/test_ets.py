@@ -169,7 +169,7 @@ def test_a_gap_widens_the_next_error_as_a_forecast_would():
     assert tsa.fit(y, spec).loglik == pytest.approx(np.nansum(-z * z / 2 - np.log(2 * np.pi * table["sigma"] ** 2) / 2))
 
 
-def test_components_agree_at_both_doors(context):
+def test_components_agree_in_both_interfaces(context):
     spec, order = tsa.ETS(M, A, M, 4), np.random.default_rng(0).permutation(60)
     rows = context.rows(pl.col("y").tsa.components(spec, time="t"), y=SERIES[order], t=order).struct.unnest()
     assert_frame_equal(rows, tsa.components(SERIES, tsa.fit(SERIES, spec))[order], check_exact=True)

@@ -102,7 +102,7 @@ def test_a_spec_serves_an_extreme_series_or_names_the_problem(name):
     use(spec, **rows_for(name))
     for case, rows in extreme_series(rows_for(name)):
         attempt(case, partial(use, spec, **rows), refusals=ValueError)
-    # At the frame door, none of them stops the query.
+    # In a frame method, none of them stops the query.
     table = PAIR.with_columns(x=THIRD)
     table = pl.concat(reshaped(table, shape).with_columns(shape=pl.lit(label)) for label, shape in SHAPES.items())
     keys = {"y": ["a", "b"] if name.startswith("VAR") else "a", "exog": "x" if name == "TransferFunction" else None}

@@ -86,7 +86,7 @@ def test_impulse_weights_find_the_response_and_their_band_has_its_size():
     assert (unrelated["value"] / unrelated["std_error"]).std() == pytest.approx(1, abs=0.06)
 
 
-def test_the_doors_agree(context):
+def test_the_interfaces_agree(context):
     x, y, fit = pl.col("x").tsa, pl.col("y").tsa, tsa.fit(X, SPEC)
     columns = {"x": X, "y": Y, "model": fit.to_series()[[0] * 300]}
     for model in [fit, "model", x.fit(SPEC)]:

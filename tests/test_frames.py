@@ -1,4 +1,4 @@
-"""The frame door, and model columns in tables."""
+"""The frame methods, and model columns in tables."""
 
 from datetime import date
 
@@ -126,7 +126,7 @@ def test_a_key_is_never_taken_for_the_time(engine):
         assert table.select("id", "time").rows() == [(7, 4), (8, 4)]
 
 
-def test_models_from_the_expression_door(sales):
+def test_models_from_an_expression(sales):
     models = sales.group_by("store").agg(
         acf=pl.col("units").tsa.acf(2), model=pl.col("units").tsa.fit(SPEC, time="month")
     )

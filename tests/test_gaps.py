@@ -41,7 +41,7 @@ def test_missing_rows_at_the_end_are_steps_of_the_forecast(spec, y):
         assert_allclose(stored.forecast(2, paths=200).drop("step").to_numpy(), expected, rtol=1e-9)
 
 
-def test_a_long_lull_keeps_an_arma_mean_at_its_long_run_variance():
+def test_a_long_trailing_gap_keeps_an_arma_mean_at_its_long_run_variance():
     fixed = {"mean": 0, "ar1": 0.9, "omega": 1, "alpha1": 0, "beta1": 0}
     fit = tsa.fit([1, -1, 1], tsa.GARCH(arma=(1, 0), fixed=fixed))
     assert fit.update([NAN]).forecast(1)["sigma"][0] == pytest.approx(1.81**0.5)
@@ -79,7 +79,7 @@ def test_starting_rows_give_the_level_of_the_observed_seasons(method):
     assert fit.params["sigma2"] < 0.03
 
 
-def test_a_lull_that_makes_too_many_draws_is_named():
+def test_a_trailing_gap_that_makes_too_many_draws_is_named():
     with pytest.raises(tsa.DataError, match="missing rows at the end"):
         tsa.fit([*RETURNS, *[NAN] * 250], tsa.GARCH()).simulate(1, 500_000)
 
@@ -105,7 +105,7 @@ def test_theta_sees_a_season_across_gaps():
     assert np.mean([is_seasonal(seed) for seed in range(200)]) > 0.62
 
 
-def test_naive_counts_observed_values_before_it_steps_down():
+def test_naive_counts_observed_values_before_it_falls_back():
     fit = tsa.fit([1, NAN, 2], tsa.Naive())
     assert (fit.status, fit.forecast(1)["mean"][0]) == ("fallback", 2)
 

@@ -143,7 +143,7 @@ def test_the_optimum_is_no_worse_than_archs(spec):
         assert fit.loglik >= arch_terms(y, spec, params)[0].sum() - 1e-4
 
 
-def test_a_negative_alpha_of_egarch_is_kept_where_it_has_a_true_peak():
+def test_a_negative_alpha_of_egarch_is_kept_where_it_has_a_smooth_maximum():
     fits = [tsa.fit(noise(400, seed), tsa.GARCH(kind="egarch", mean="zero")) for seed in range(30)]
     assert {fit.status for fit in fits} == {"ok"}
     assert any(fit.params["alpha1"] < -0.05 and fit.std_errors["alpha1"] and "negative" in fit.message for fit in fits)

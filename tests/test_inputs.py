@@ -59,7 +59,7 @@ def test_a_column_of_dtype_null_is_all_missing():
     assert frame.select(X.tsa.fit(tsa.GARCH())).item()["status"] == "failed"
 
 
-def test_the_doors_agree(context):
+def test_the_interfaces_agree(context):
     x, y, t = garch(300), arma(300, [0.5]), np.random.default_rng(0).random(300)
     x[[0, 17]] = np.nan
     for name, options in [("acf", {}), ("acovf", {"max_lag": 200}), ("pacf", {"max_lag": 7})]:

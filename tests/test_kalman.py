@@ -212,7 +212,7 @@ def test_varma_of_one_variable_is_arima_with_gaps_and_differences():
 
 
 @pytest.mark.parametrize("name", ["kalman_filter", "kalman_smooth", "impute"])
-def test_the_doors_agree(name, context):
+def test_the_interfaces_agree(name, context):
     y, order = rows(True), np.random.default_rng(0).permutation(N)
     spec = tsa.StateSpace(**MATRICES | {"observation_covariance": ["r1", "r2"]})
     expected = getattr(tsa, name)({"a": y[:, 0], "b": y[:, 1]}, spec)[order]

@@ -100,7 +100,7 @@ print(rows.head(50).tsa.fit(tsa.Naive(), y="y")["model"][0]["status"])
 
 
 @unix
-def test_ctrl_c_stops_work_that_would_take_minutes_at_every_door():
+def test_ctrl_c_stops_work_that_would_take_minutes_in_every_interface():
     setup = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler); signal.alarm(100)\n"
     with python(setup + INTERRUPTED) as child:
         outcomes = []

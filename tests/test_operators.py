@@ -117,7 +117,7 @@ def test_the_volatility_of_a_random_walk_is_a_fixed_share_of_its_spread_over_dif
 
 
 @each_operator
-def test_the_doors_agree(name, options, context):
+def test_the_interfaces_agree(name, options, context):
     times, options = pl.Series(TIMES[:300]).cast(pl.Date), {k: f"{v}d" if "tau" in k else v for k, v in options.items()}
     expected = run(name, GAPPY[:300], times, **options)
     assert_array_equal(as_array(context.rows(getattr(X.tsa, name)("t", **options), x=GAPPY[:300], t=times)), expected)

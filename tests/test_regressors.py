@@ -1,4 +1,4 @@
-"""Regression with ARIMA errors, at every door."""
+"""Regression with ARIMA errors, in every interface."""
 
 import dataclasses
 import subprocess
@@ -138,7 +138,7 @@ def test_every_kind_of_input_gives_the_same_fit():
         assert list(tsa.fit(PAST["y"], AR1, exog=exog).params) == ["ar1", "mean", name, "sigma2"]
 
 
-def test_the_doors_agree(context):
+def test_the_interfaces_agree(context):
     fit, columns = tsa.fit(PAST["y"], AR1, time=PAST["t"], exog=PAST[NAMES]), PAST.to_dict()
     for exog in [NAMES, [pl.struct("price", "promo"), pl.col("step").cast(pl.Decimal(9, 2))]]:
         assert context.value(Y.tsa.fit(AR1, time="t", exog=exog), **columns) == fit.to_series()[0]
@@ -194,7 +194,7 @@ KEYS = {"y": "y", "time": "t", "by": "shop"}
 IS_PAST = pl.col("t") < ROWS["t"][120]
 
 
-def test_the_frame_door_matches_future_rows_by_key_and_time(engine):
+def test_a_frame_method_matches_future_rows_by_key_and_time(engine):
     past, future = PANEL.filter(IS_PAST).lazy(), PANEL.drop("y").sample(fraction=1, shuffle=True, seed=0)
     direct = past.tsa.forecast(AR1, **KEYS, exog=NAMES, future=future.lazy(), horizon=10).collect(engine=engine)
     for (key,), rows in PANEL.group_by("shop"):

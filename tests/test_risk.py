@@ -59,7 +59,7 @@ def test_several_steps_sum_the_models_paths():
     assert_allclose(fit.value_at_risk(95, horizon=10, paths=1000, seed=4).row(0), [-worst[-1], -worst.mean()])
 
 
-def test_the_doors_agree(context):
+def test_the_interfaces_agree(context):
     y, x, t = garch(260), noise(260, 1), months(260)
     spec, options = tsa.GARCH(bootstrap=True), {"horizon": 3, "method": "historical", "paths": 300}
     found = context.value(Y.tsa.fit(spec).tsa.value_at_risk([95, 99], **options), y=y)

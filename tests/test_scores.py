@@ -28,7 +28,7 @@ COLUMNS = {"y": Y, "f": F, "g": G, "history": HISTORY}
 
 
 @pytest.mark.parametrize("name", CASES)
-def test_scores_at_both_doors(name, context):
+def test_scores_in_both_interfaces(name, context):
     others, options, expected = CASES[name]
     found = getattr(tsa, name)(Y, *map(COLUMNS.get, others), **options)
     assert found == pytest.approx(expected, rel=1e-13)

@@ -1,4 +1,4 @@
-"""The classical methods, Theta and the naive yardsticks."""
+"""The classical methods, Theta and the naive benchmark methods."""
 
 import numpy as np
 import pandas as pd
@@ -148,7 +148,7 @@ def test_theta_tests_for_its_season():
     assert labels == ["Theta", "Theta(multiplicative)[4]", "Theta(additive)[4]"]
 
 
-def test_the_yardsticks():
+def test_the_benchmark_methods():
     y, steps, changes = SERIES, np.arange(1, 10), np.diff(SERIES)
     expected = {
         tsa.Naive(): (y[-1], steps * np.mean(changes**2)),
@@ -165,7 +165,7 @@ def test_the_yardsticks():
 @pytest.mark.parametrize(
     ("spec", "y", "mean"), [(tsa.Naive(), [4], 4), (tsa.Naive(), [4, 6], 6), (tsa.Naive("seasonal", 3), [4, 6, 5], 4)]
 )
-def test_a_yardstick_forecasts_a_new_series(spec, y, mean):
+def test_a_benchmark_method_forecasts_a_new_series(spec, y, mean):
     fit = tsa.Fit.from_value(tsa.fit(y, spec).to_series())
     assert (fit.status, fit.loglik, fit.forecast(1).row(0)) == ("fallback", None, (1, mean, None, None, None))
     assert fit.update([9, 9, 9]).forecast(1).row(0)[1:3] == (9, None)
@@ -177,7 +177,7 @@ def test_browns_components_are_his_own():
     assert_allclose((parts["level"] + parts["trend"] / 0.3)[:-1], plainly("brown", values_for("brown"), SERIES)[1:])
 
 
-def test_a_yardstick_reaches_past_a_gap():
+def test_a_benchmark_method_reaches_past_a_gap():
     y = [1, 9, 2, 8, None, 7]
     assert tsa.fit(y, tsa.Naive("seasonal", 2)).forecast(2)["mean"].to_list() == [2, 7]
     assert tsa.fit(y[:5], tsa.Naive()).forecast(1)["mean"].to_list() == [8]

@@ -239,7 +239,7 @@ def test_the_spectrum_of_a_process_is_scipys_response(context):
 
 
 @pytest.mark.parametrize("name", ["cross_spectrum", "spectral_impulse_weights"])
-def test_the_doors_agree_on_a_pair(name, context):
+def test_the_interfaces_agree_on_a_pair(name, context):
     x, y, method = np.where(np.arange(200) == 9, np.nan, X), Y, getattr(pl.col("x").tsa, name)
     assert context.value(method("y", shift=1), x=x, y=y) == getattr(tsa, name)(x, y, shift=1).to_dicts()
     x, y, co, quadrature = tsa.cross_spectrum(X, Y)[:, 2:6]

@@ -131,7 +131,7 @@ def test_a_factor_model_is_recovered_in_any_units():
     assert scaled.params["c"] == pytest.approx(1e-8 * fit.params["c"], rel=1e-4)
 
 
-def test_a_whole_covariance_can_be_singular_at_its_peak():
+def test_a_whole_covariance_can_be_singular_at_its_maximum():
     y = noise(200).cumsum()[:, None] * [1, 2, 3] + noise((200, 3), 1)
     whole = [[f"q{max(i, j)}{min(i, j)}" for j in range(3)] for i in range(3)]
     fit = tsa.fit(y, tsa.StateSpace(np.eye(3), np.eye(3), state_covariance=whole, observation_covariance=["r"] * 3))
@@ -157,14 +157,14 @@ def test_a_whole_covariance_can_be_singular_at_its_peak():
     ],
     ids=["nile", "factor", "block"],
 )
-def test_em_reaches_the_same_peak(y, spec):
+def test_em_reaches_the_same_maximum(y, spec):
     direct, em = tsa.fit(y, spec), tsa.fit(y, dataclasses.replace(spec, method="em"))
     assert (em.status, em.loglik) == ("ok", pytest.approx(direct.loglik, abs=1e-4))
     assert all(abs(em.params[key] - value) < 0.02 * direct.std_errors[key] for key, value in direct.params.items())
     assert em.std_errors == pytest.approx(direct.std_errors, rel=0.02)
 
 
-def test_a_guess_chooses_among_equal_peaks():
+def test_a_guess_chooses_among_equal_maxima():
     spec = tsa.StateSpace(
         0.8, [["a"], ["b"], ["c"]], state_covariance=1, observation_covariance=[1] * 3, start="stationary"
     )

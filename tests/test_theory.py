@@ -77,7 +77,7 @@ def test_the_weights_of_a_fit_include_its_differences():
     assert_allclose(tsa.arma_acovf(fit, 9), arima_process.arma_acovf(ar, ma, 10, fit.params["sigma2"]), atol=1e-11)
 
 
-def test_the_doors_agree_and_other_models_give_null(engine):
+def test_the_interfaces_agree_and_other_models_give_null(engine):
     fit, other = tsa.fit(arma(200, [1.2, -0.5], [0.3]), tsa.ARIMA((2, 0, 1))), tsa.fit(garch(300), tsa.GARCH())
     models = pl.LazyFrame({"model": pl.concat([fit.to_series(), other.to_series()]).extend_constant(None, 1)})
 

@@ -243,7 +243,7 @@ def test_a_series_without_noise_gives_its_coefficients():
     assert (constant.status, constant.forecast(1)["mean"][0]) == ("fallback", pytest.approx(42))
 
 
-def test_the_doors_agree(context):
+def test_the_interfaces_agree(context):
     t, exog, y = months(200), list(EXOG), pl.col("y").tsa
     fit, columns, options = (
         tsa.fit(Y, TRANSFER, time=t, exog=EXOG),
@@ -262,7 +262,7 @@ def test_the_doors_agree(context):
 
 
 @pytest.mark.parametrize("known", [["a", "b", "price"], ["b", "price"]])
-def test_the_frame_door_forecasts_what_future_lacks(known, engine):
+def test_a_frame_method_forecasts_what_future_lacks(known, engine):
     rows, keys = (
         pl.LazyFrame({"id": 1, "y": Y, "t": months(200), **EXOG}),
         {"y": "y", "time": "t", "by": "id", "exog": list(EXOG)},

@@ -83,7 +83,7 @@ def test_correlations_equal_statsmodels_and_the_predictors_follow_from_them():
         "li_mcleod",
     ],
 )
-def test_functions_agree_at_both_doors_and_ignore_missing_ends(name, context):
+def test_functions_agree_in_both_interfaces_and_ignore_missing_ends(name, context):
     expected, padded = (
         getattr(tsa, name)(Y, 3),
         pl.DataFrame(np.pad(Y, [(2, 80), (0, 0)], constant_values=np.nan), NAMES),
@@ -108,7 +108,7 @@ def test_each_variable_has_its_own_differences(context):
 
 
 @each_spec
-def test_the_doors_agree(spec, context):
+def test_the_interfaces_agree(spec, context):
     fit, order = tsa.fit(Y, spec, time=T), np.random.default_rng(0).permutation(160)
     model, columns = BOTH.tsa.fit(spec, time="t"), {**Y[order].to_dict(), "t": T[order]}
     value = context.value(model, **columns)

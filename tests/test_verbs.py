@@ -36,7 +36,7 @@ def unit_of(fit, name, factor):
     return factor**2 if name == "sigma" else factor if name.startswith(("initial", "drift", "centre", "scale")) else 1
 
 
-def test_the_doors_agree(spec, context):
+def test_the_interfaces_agree(spec, context):
     y, t = series_for(spec, 150), months(150)
     fit = tsa.fit(y, spec, time=t)
     model, forecast = context.forecast(spec, 5, y=y, t=t)
@@ -75,7 +75,7 @@ def test_a_fit_describes_itself_with_a_spec_and_repeats_its_residuals(spec):
         assert_allclose(tsa.residuals(y, fit), table["residual"] / table["sigma"], atol=1e-12)
 
 
-def test_out_of_sample_agrees_at_both_doors(spec, context):
+def test_out_of_sample_agrees_in_both_interfaces(spec, context):
     y, t = series_for(spec, 150), months(150)
     fit = tsa.fit(y[:100], spec, time=t[:100])
     expected = tsa.out_of_sample(y, fit, time=t)
@@ -85,7 +85,7 @@ def test_out_of_sample_agrees_at_both_doors(spec, context):
         assert_frame_equal(rows.struct.unnest(), expected, check_exact=True)
 
 
-def test_the_frame_door_agrees(spec):
+def test_the_frame_methods_agree(spec):
     y, t = series_for(spec, 150), months(150)
     rows, fit = pl.DataFrame({"y": y, "time": t}), tsa.fit(y, spec, time=t)
     assert rows.tsa.fit(spec, y="y", time="time")["model"].equals(fit.to_series())

@@ -247,7 +247,7 @@ def test_wrong_columns_fail_when_the_schema_resolves(expression, message):
         FRAME.select(expression).collect_schema()
 
 
-def test_the_frame_door_raises_without_a_collect():
+def test_a_frame_method_raises_without_a_collect():
     with pytest.raises(pl.exceptions.ComputeError, match="got String"):
         FRAME.tsa.fit(WALK, y="text")
 

@@ -10,7 +10,7 @@
     tsa.ccf()/lag: Int64                    the type of one
 
 A release's facts must all still hold. A new function, choice or keyword-only option only adds lines, while any other
-change alters one. The examples are the calls in `support`, which settle the sizes of arrays and the levels in names.
+change alters one. The examples are the calls in `support`, which decide the sizes of arrays and the levels in names.
 """
 
 import ast

@@ -190,7 +190,7 @@ def dense_arima(y, spec, params, horizon):
     autocovariances = params["sigma2"] * np.array([psi[: 3000 - k] @ psi[k:] for k in range(n - lost)])
     root = shocks @ np.linalg.cholesky(linalg.toeplitz(autocovariances))
     trend = params.get("mean", 0) + params.get("drift", 0) * np.arange(n)
-    # The earliest observations that settle the start values are taken as given.
+    # The earliest observations that determine the start values are taken as given.
     observed, given = list(np.flatnonzero(~np.isnan(y))), []
     for row in observed:
         if len(given) < lost and np.linalg.matrix_rank(start[[*given, row]]) > len(given):

@@ -49,7 +49,7 @@ def optional_count(name: str, value: object) -> int | None:
 
 
 def period_or_one(period: object) -> int:
-    """The kernels write no season as a period of one."""
+    """The period as the kernels take it: one stands for no season."""
     return 1 if period is None else count("period", period)
 
 

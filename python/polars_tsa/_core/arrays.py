@@ -52,5 +52,5 @@ def values(name: str, x: Any, *, flags: bool = False) -> Floats:
 
 
 def values_or_constant(name: str, x: Any) -> Floats:
-    """The same, with a number as a series of one row."""
+    """Like :func:`values`, but a single number is accepted too, as a series of one row."""
     return values(name, [x] if is_number(x) else x)

@@ -50,7 +50,10 @@ def _variables(y: Any, known: Sequence[str]) -> tuple[Floats, list[str]]:
 
 
 def refuse_past(future: Exog, regressors: Sequence[str], last: pl.Series) -> None:
-    """Future rows go by position, so a calendar that reaches back to the ``last`` time would be read from its start."""
+    """Raises if a time column of ``future`` reaches back to the model's ``last`` time.
+
+    Future rows are taken by position, so such a table's past rows would be mistaken for coming ones.
+    """
     for name, column in _columns("future", future):
         times = None if name in regressors else _as_times(column, last.dtype)
         if times is not None and (times == last).any() and len(times) > 1 and (times[1:] > times[:-1]).all():

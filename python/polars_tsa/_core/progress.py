@@ -31,7 +31,7 @@ class _Bar:
     received: int = 0
     done: int = 0
     calls: int = 0
-    is_cut: bool = False
+    is_stopped: bool = False
     started: float = field(default_factory=time.monotonic)
     drawn: float = field(default_factory=time.monotonic)
     length: int = 0
@@ -69,9 +69,9 @@ def advance(number: int, served: int, _: int) -> None:
         _bars[number].draw()
 
 
-def finish(number: int, served: int, is_whole: int) -> None:
+def finish(number: int, served: int, is_complete: int) -> None:
     with _lock:
         bar = _bars[number]
-        bar.done, bar.calls, bar.is_cut = bar.done + served, bar.calls - 1, bar.is_cut or not is_whole
-        if bar.calls == 0 and (bar.is_cut or bar.done >= bar.total):
+        bar.done, bar.calls, bar.is_stopped = bar.done + served, bar.calls - 1, bar.is_stopped or not is_complete
+        if bar.calls == 0 and (bar.is_stopped or bar.done >= bar.total):
             _bars.pop(number).draw(is_last=True)

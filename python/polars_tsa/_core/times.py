@@ -74,19 +74,19 @@ def axis(dtype: pl.DataType) -> object:
     return "Date" if dtype == pl.Date else None
 
 
-def _mend(time: pl.Series) -> str:
+def _parsing_hint(time: pl.Series) -> str:
     casts = ".str.to_date() or .str.to_datetime() on a Polars Series, or pandas.to_datetime"
     return f"; parse it first, with {casts}" if time.dtype == pl.String else ""
 
 
 def ticks(time: Any) -> Ticks | None:
-    """The times of a model's rows."""
+    """The times of a model's rows, as the packed description of their dtype and their integer values."""
     if time is None:
         return None
     series = time_series(time)
     if axis(series.dtype) is None:
         raise TypeError(
-            f"time must have an integer, Date, Datetime or Duration dtype, got {series.dtype}{_mend(series)}"
+            f"time must have an integer, Date, Datetime or Duration dtype, got {series.dtype}{_parsing_hint(series)}"
         )
     physical = series.to_physical().cast(pl.Int64, strict=False).fill_null(_NO_TIME)
     return pack(axis(series.dtype)), np.ascontiguousarray(physical.to_numpy())
@@ -100,7 +100,7 @@ def ticks_or_numbers(time: Any) -> Ticks | Floats | None:
     if axis(series.dtype) is not None:
         return ticks(series)
     if not (series.dtype.is_numeric() or series.dtype == pl.Null):
-        raise TypeError(f"time must have a numeric or temporal dtype, got {series.dtype}{_mend(series)}")
+        raise TypeError(f"time must have a numeric or temporal dtype, got {series.dtype}{_parsing_hint(series)}")
     return values("time", series)
 
 

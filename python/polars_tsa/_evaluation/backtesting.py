@@ -13,7 +13,7 @@ from .._core.durations import Every
 from .._core.model_rows import Exog, Variables
 from .._models.fitted import Fit
 from .._models.options import PATHS
-from .._models.verbs import announced
+from .._models.verbs import as_fit
 from . import options as evaluation_options
 from .options import Criterion, Specs
 
@@ -77,4 +77,4 @@ def fit_best(
     """
     plan = evaluation_options.plan(specs, every, time is not None, origins, window, growing, stride, refit_every)
     options = evaluation_options.selection(plan, horizon, score)
-    return announced(_native.fit_best(model_rows.rows(y, time, exog), pack(options)), stacklevel=2)
+    return as_fit(_native.fit_best(model_rows.rows(y, time, exog), pack(options)), stacklevel=2)

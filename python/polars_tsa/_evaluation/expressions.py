@@ -20,7 +20,7 @@ from .options import Alternative, Criterion, Loss, Specs
 class EvaluationExpressions(Expressions):
     """A score is called on the actual values, and gives a number for each group."""
 
-    def _beside(self, options: Options, **others: IntoColumn | float) -> pl.Expr:
+    def _score(self, options: Options, **others: IntoColumn | float) -> pl.Expr:
         inputs = {name: or_constant(name, value) for name, value in others.items()}
         return call("analyse", "per_series", options, strict=False, y=self._expr, **inputs)
 
@@ -90,31 +90,31 @@ class EvaluationExpressions(Expressions):
 
     def mae(self, forecast: IntoColumn | float) -> pl.Expr:
         """See :func:`polars_tsa.mae`."""
-        return self._beside(evaluation_options.score("mae"), forecast=forecast)
+        return self._score(evaluation_options.score("mae"), forecast=forecast)
 
     def rmse(self, forecast: IntoColumn | float) -> pl.Expr:
         """See :func:`polars_tsa.rmse`."""
-        return self._beside(evaluation_options.score("rmse"), forecast=forecast)
+        return self._score(evaluation_options.score("rmse"), forecast=forecast)
 
     def mape(self, forecast: IntoColumn | float) -> pl.Expr:
         """See :func:`polars_tsa.mape`."""
-        return self._beside(evaluation_options.score("mape"), forecast=forecast)
+        return self._score(evaluation_options.score("mape"), forecast=forecast)
 
     def smape(self, forecast: IntoColumn | float) -> pl.Expr:
         """See :func:`polars_tsa.smape`."""
-        return self._beside(evaluation_options.score("smape"), forecast=forecast)
+        return self._score(evaluation_options.score("smape"), forecast=forecast)
 
     def mase(self, forecast: IntoColumn | float, history: IntoColumn, *, period: int | None = None) -> pl.Expr:
         """See :func:`polars_tsa.mase`. ``history`` is an expression of any length within the group."""
-        return self._beside(evaluation_options.mase(period), forecast=forecast, history=history)
+        return self._score(evaluation_options.mase(period), forecast=forecast, history=history)
 
     def pinball_loss(self, forecast: IntoColumn | float, quantile: float) -> pl.Expr:
         """See :func:`polars_tsa.pinball_loss`."""
-        return self._beside(evaluation_options.pinball_loss(quantile), forecast=forecast)
+        return self._score(evaluation_options.pinball_loss(quantile), forecast=forecast)
 
     def coverage(self, lower: IntoColumn | float, upper: IntoColumn | float) -> pl.Expr:
         """See :func:`polars_tsa.coverage`."""
-        return self._beside(evaluation_options.score("coverage"), lower=lower, upper=upper)
+        return self._score(evaluation_options.score("coverage"), lower=lower, upper=upper)
 
     def diebold_mariano(
         self,
@@ -130,11 +130,11 @@ class EvaluationExpressions(Expressions):
     ) -> pl.Expr:
         """A struct per series; see :func:`polars_tsa.diebold_mariano`."""
         options = evaluation_options.diebold_mariano(horizon, loss, kernel, max_lag, correction, alternative)
-        return self._beside(options, forecast=forecast, other=other)
+        return self._score(options, forecast=forecast, other=other)
 
     def var_backtest(self, var: IntoColumn | float, level: float = 99) -> pl.Expr:
         """A struct per series; see :func:`polars_tsa.var_backtest`."""
-        return self._beside(evaluation_options.var_backtest(level), var=var)
+        return self._score(evaluation_options.var_backtest(level), var=var)
 
     def value_at_risk(
         self,

@@ -46,7 +46,7 @@ def plan(
     stride: int,
     refit_every: int,
 ) -> Options:
-    """What is fitted, and where."""
+    """The options that every backtest has: its specs, and the rolling origins at which they are fitted."""
     return {
         "specs": _named(specs),
         "every": model_options.step(every, has_time),
@@ -65,7 +65,7 @@ def backtest(plan: Options, horizon: int, level: Level, paths: int, seed: int) -
 
 
 def selection(plan: Options, horizon: int, score: Criterion) -> Options:
-    # Only the means are scored, and no family simulates those.
+    # Only the mean forecasts are scored. They need no levels, and no family simulates them, so one path is enough.
     return {"backtest": backtest(plan, horizon, [], 1, 0), "score": choice("score", score, get_args(Criterion))}
 
 

@@ -12,7 +12,7 @@ from .._core.arguments import (
 from .._core.arrays import Floats, SeriesLike
 from .._core.durations import Every
 from .._core.model_rows import Exog, Variables
-from .._models.checking import checked
+from .._models.checking import run_check
 from .._models.fitted import Fit
 from .._specs.base import Spec
 from .._specs.state_space import StateSpace
@@ -37,7 +37,7 @@ def kalman_filter(
     >>> tsa.kalman_filter([2, 4, 9], spec)["filtered_state"].to_numpy().round(9).ravel()
     array([2., 3., 5.])
     """
-    return tables.table(checked(filter_options.kalman("KalmanFilter", model), y, model, time, every, exog))
+    return tables.table(run_check(filter_options.kalman("KalmanFilter", model), y, model, time, every, exog))
 
 
 def kalman_smooth(
@@ -55,7 +55,7 @@ def kalman_smooth(
     >>> tsa.kalman_smooth([2, 4, 9], spec)["smoothed_state"].to_numpy().round(9).ravel()
     array([5., 5., 5.])
     """
-    return tables.table(checked(filter_options.kalman("KalmanSmooth", model), y, model, time, every, exog))
+    return tables.table(run_check(filter_options.kalman("KalmanSmooth", model), y, model, time, every, exog))
 
 
 def impute(
@@ -74,7 +74,7 @@ def impute(
     >>> tsa.impute([1, None, 3], tsa.ARIMA((0, 1, 0), fixed={"sigma2": 2})).select(pl.all().round(9)).rows()
     [(1.0, 0.0), (2.0, 1.0), (3.0, 0.0)]
     """
-    return tables.table(checked(filter_options.IMPUTE, y, model, time, every, exog))
+    return tables.table(run_check(filter_options.IMPUTE, y, model, time, every, exog))
 
 
 def hessenberg_basis(transition: ArrayLike, observation: ArrayLike) -> Floats:

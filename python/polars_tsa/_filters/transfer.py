@@ -25,7 +25,7 @@ _NO_SERIES = np.empty(0)
 
 @dataclass(frozen=True)
 class TransferEstimates:
-    """Preliminary coefficients, and the ``gain``: the lasting response to a unit step, if it settles."""
+    """Preliminary coefficients, and the ``gain``: the lasting response to a unit step, if it converges."""
 
     omega: list[float]
     delta: list[float]

@@ -25,7 +25,7 @@ Operator: TypeAlias = Literal[
 
 ITERATIONS = 4
 POWER = 2.0
-# The options that each operator has besides those of all, with their defaults.
+# Each operator's own options, with their defaults. All operators also take tau, half_life, interpolation and start.
 _OWN: dict[str, Options] = {
     "ema": {"iterations": 1},
     "ema_passes": {"iterations": 1},
@@ -85,7 +85,7 @@ def operator(
     elif name == "ema_volatility":
         kind = {"Volatility": durations.span("diff_tau", given["diff_tau"], 1.0)}
     if interpolation is None:
-        # A differential sets its passes' lags against each other, and only a line keeps those exact.
+        # A differential subtracts averages of different lags, and only linear interpolation keeps each lag exact.
         interpolation = "linear" if name in ("ema_diff", "ema_volatility") else "next"
     is_pair = isinstance(interpolation, tuple | list) and len(interpolation) == 2
     rules = interpolation if is_pair else [interpolation] * 2

@@ -23,9 +23,10 @@ from .options import ResidualKind
 from .verbs import fitted_to
 
 
-def checked(
+def run_check(
     check: Options, y: Variables, model: Spec | Fit, time: SeriesLike | None, every: "Every | None", exog: Exog | None
 ) -> Columns:
+    """The result of running ``model`` through the series. A spec is fitted to it first."""
     if isinstance(model, Spec):
         rows = model_rows.rows(y, time, exog)
         _native.admit(rows, pack((check, model._options())))
@@ -56,7 +57,7 @@ def residuals(
     >>> tsa.residuals([10, 12, 10, 12], tsa.ARIMA(order=(0, 1, 0)))
     array([nan,  1., -1.,  1.])
     """
-    return tables.array(checked(model_options.residuals(kind), y, model, time, every, exog))
+    return tables.array(run_check(model_options.residuals(kind), y, model, time, every, exog))
 
 
 def components(
@@ -69,7 +70,7 @@ def components(
     >>> tsa.components([8, 8, 8], spec)["level"].to_list()
     [4.0, 6.0, 7.0]
     """
-    return tables.table(checked(model_options.COMPONENTS, y, model, time, every, None))
+    return tables.table(run_check(model_options.COMPONENTS, y, model, time, every, None))
 
 
 def input_components(
@@ -89,7 +90,7 @@ def input_components(
     >>> tsa.input_components([0, 3, 3, 7], spec, exog={"x": [1, 2, 3, 4]}).rows()
     [(None, None), (2.0, 1.0), (4.0, -1.0), (6.0, 1.0)]
     """
-    return tables.table(checked(model_options.INPUT_COMPONENTS, y, model, time, every, exog))
+    return tables.table(run_check(model_options.INPUT_COMPONENTS, y, model, time, every, exog))
 
 
 def input_correlations(
@@ -112,7 +113,7 @@ def input_correlations(
     >>> table["lag"][table["correlation"].arg_max()]
     2
     """
-    return tables.table(checked(model_options.input_correlations(max_lag), y, model, time, every, exog))
+    return tables.table(run_check(model_options.input_correlations(max_lag), y, model, time, every, exog))
 
 
 def diagnostics(
@@ -135,7 +136,7 @@ def diagnostics(
     >>> tsa.diagnostics(y, tsa.ARIMA(order=(2, 0, 0))).select("test", "df").row(0)
     ('ljung_box', 8)
     """
-    return tables.table(checked(model_options.diagnostics(max_lag), y, model, time, every, exog))
+    return tables.table(run_check(model_options.diagnostics(max_lag), y, model, time, every, exog))
 
 
 def residual_acf(
@@ -163,7 +164,7 @@ def residual_acf(
     if isinstance(model, ArmaProcess):
         options = model_options.given_residual_acf(model, check, time, every, exog)
         return tables.table(_native.analyse(values("y", y), pack(options)))
-    return tables.table(checked(check, y, model, time, every, exog))
+    return tables.table(run_check(check, y, model, time, every, exog))
 
 
 def candidates(

@@ -9,7 +9,7 @@ _EQUATION = r"(?s)\n\n(.*)\n\n +estimate +std_error "
 
 
 def escape(text: str) -> str:
-    import html  # Its tables would slow the package's import.
+    import html  # Imported late, since loading its table of entities would slow the package's import.
 
     return html.escape(text)
 

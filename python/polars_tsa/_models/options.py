@@ -100,7 +100,7 @@ def residual_acf(kind: ResidualKind, max_lag: int | None, box_pierce: bool) -> O
 
 
 def given_residual_acf(process: ArmaProcess, check: Options, *unused: object) -> Options:
-    """The same ``check`` of a series that is already the residuals of ``process``."""
+    """The options of ``residual_acf`` for a series that already holds the residuals of ``process``."""
     if any(option is not None for option in unused):
         raise ValueError("with an ArmaProcess the series is its residuals, so time, every and exog do not apply")
     return {"ResidualAcf": (process._options(), *check["ResidualAcf"][1:])}

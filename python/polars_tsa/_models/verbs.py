@@ -22,7 +22,8 @@ from .fitted import ConvergenceWarning, Fit
 from .options import PATHS
 
 
-def announced(model: _native.Model, stacklevel: int) -> Fit:
+def as_fit(model: _native.Model, stacklevel: int) -> Fit:
+    """Wraps a newly fitted native model, and warns if its optimiser did not converge."""
     result = Fit(model)
     if result.status == "not_converged":
         warnings.warn(f"{result.model}: {result.message}", ConvergenceWarning, stacklevel=stacklevel + 1)
@@ -39,7 +40,7 @@ def fitted_to(
     y: Variables, spec: Spec, time: SeriesLike | None, every: "Every | None", exog: Exog | None, stacklevel: int
 ) -> Fit:
     options = model_options.fit(spec, every, time is not None)
-    return announced(_native.fit(model_rows.rows(y, time, exog), pack(options)), stacklevel + 1)
+    return as_fit(_native.fit(model_rows.rows(y, time, exog), pack(options)), stacklevel + 1)
 
 
 def fit(
@@ -59,10 +60,10 @@ def fit(
     return fitted_to(y, spec, time, every, exog, stacklevel=2)
 
 
-def _filter(y: Variables, spec: Spec, time: SeriesLike | None, every: "Every | None", exog: Exog | None) -> Columns:
+def _in_sample(y: Variables, spec: Spec, time: SeriesLike | None, every: "Every | None", exog: Exog | None) -> Columns:
     options = model_options.fit(spec, every, time is not None)
     model, columns = _native.in_sample(model_rows.rows(y, time, exog), pack(options))
-    announced(model, stacklevel=3)
+    as_fit(model, stacklevel=3)
     return columns
 
 
@@ -75,7 +76,7 @@ def in_sample(
     >>> tsa.in_sample([5000, 5001, 4999, 5002], tsa.ARIMA(order=(0, 1, 0)))["residual"].to_list()
     [None, 1.0, -2.0, 3.0]
     """
-    return tables.table(_filter(y, spec, time, every, exog))
+    return tables.table(_in_sample(y, spec, time, every, exog))
 
 
 def volatility(
@@ -87,7 +88,7 @@ def volatility(
     >>> tsa.volatility(np.random.default_rng(0).normal(size=500)).shape
     (500,)
     """
-    return tables.array(_filter(y, model_options.volatility_spec(spec), time, None, exog), "sigma")
+    return tables.array(_in_sample(y, model_options.volatility_spec(spec), time, None, exog), "sigma")
 
 
 def forecast(

@@ -18,7 +18,7 @@ from .options import Names
 class VectorExpressions(ModelQueries):
     """The series come as a struct: ``pl.struct("gdp", "cpi")``. All but ``vector_diff`` give a value for each group."""
 
-    def _together(self, options: Options) -> pl.Expr:
+    def _analyse_variables(self, options: Options) -> pl.Expr:
         return call("analyse_variables", "per_series", options, y=self._expr)
 
     def vector_diff(
@@ -30,27 +30,27 @@ class VectorExpressions(ModelQueries):
 
     def cross_correlation_matrices(self, max_lag: int | None = None) -> pl.Expr:
         """A list of entries; see :func:`polars_tsa.cross_correlation_matrices`."""
-        return self._together(vector_options.by_lag("CrossCorrelations", max_lag))
+        return self._analyse_variables(vector_options.by_lag("CrossCorrelations", max_lag))
 
     def partial_lag_correlations(self, max_lag: int | None = None) -> pl.Expr:
         """A list of entries; see :func:`polars_tsa.partial_lag_correlations`."""
-        return self._together(vector_options.by_lag("PartialLagCorrelations", max_lag))
+        return self._analyse_variables(vector_options.by_lag("PartialLagCorrelations", max_lag))
 
     def partial_autoregressions(self, max_lag: int | None = None) -> pl.Expr:
         """A list of entries; see :func:`polars_tsa.partial_autoregressions`."""
-        return self._together(vector_options.by_lag("PartialAutoregressions", max_lag))
+        return self._analyse_variables(vector_options.by_lag("PartialAutoregressions", max_lag))
 
     def vector_predictors(self, max_lag: int, *, from_acovf: bool = False, nobs: int | None = None) -> pl.Expr:
         """A list of orders; see :func:`polars_tsa.vector_predictors`. Given matrices come one under another."""
-        return self._together(vector_options.predictors(max_lag, from_acovf, nobs))
+        return self._analyse_variables(vector_options.predictors(max_lag, from_acovf, nobs))
 
     def hosking(self, max_lag: int | None = None, *, model_df: int = 0) -> pl.Expr:
         """A struct; see :func:`polars_tsa.hosking`."""
-        return self._together(vector_options.portmanteau("Hosking", max_lag, model_df))
+        return self._analyse_variables(vector_options.portmanteau("Hosking", max_lag, model_df))
 
     def li_mcleod(self, max_lag: int | None = None, *, model_df: int = 0) -> pl.Expr:
         """A struct; see :func:`polars_tsa.li_mcleod`."""
-        return self._together(vector_options.portmanteau("LiMcLeod", max_lag, model_df))
+        return self._analyse_variables(vector_options.portmanteau("LiMcLeod", max_lag, model_df))
 
     def residual_cross_correlations(
         self,

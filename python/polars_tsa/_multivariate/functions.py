@@ -17,7 +17,7 @@ from .._core.arguments import (
 from .._core.arrays import SeriesLike
 from .._core.durations import Every
 from .._core.model_rows import Exog, Variables
-from .._models.checking import checked
+from .._models.checking import run_check
 from .._models.fitted import Fit
 from .._models.verbs import require_fit
 from .._specs.base import Spec
@@ -125,7 +125,7 @@ def residual_cross_correlations(
     >>> tsa.residual_cross_correlations(np.random.default_rng(0).normal(size=(50, 2)), tsa.VAR(1), 3).shape
     (12, 6)
     """
-    return tables.table(checked(vector_options.residual_cross_correlations(max_lag), y, model, time, every, exog))
+    return tables.table(run_check(vector_options.residual_cross_correlations(max_lag), y, model, time, every, exog))
 
 
 def impulse_response(model: Fit, horizon: int, *, orthogonal: bool = True, cumulative: bool = False) -> pl.DataFrame:

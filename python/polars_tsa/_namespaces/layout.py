@@ -1,4 +1,4 @@
-"""The columns of the frame door's tables.
+"""The columns of the frame methods' tables.
 
 Inside a query every column goes by a name of ours, and the user's names come back in the last step. They can therefore
 neither clash with a helper column nor be read as patterns.
@@ -81,7 +81,7 @@ def by_keys(table: pl.LazyFrame, keys: Sequence[str]) -> pl.LazyFrame:
 
 
 def label(keys: Sequence[str], strict: bool) -> pl.Expr | None:
-    """What a strict query calls the series that stopped it."""
+    """Each series' keys as JSON, for the error message of a strict query. Other queries need none."""
     if not (keys and strict):
         return None
     return pl.struct(

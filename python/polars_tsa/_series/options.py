@@ -129,7 +129,7 @@ def change_points(
     is_binary = choice("method", method, get_args(Search)) == "binary"
     if max_depth is not None and not is_binary:
         raise ValueError("max_depth belongs with method='binary'")
-    settled = {
+    options = {
         "cost": name,
         "known": next(iter(given.values()), None),
         "is_binary": is_binary,
@@ -137,7 +137,7 @@ def change_points(
         "min_size": count("min_size", min_size),
         "max_depth": optional_count("max_depth", max_depth),
     }
-    return validated("Analysis", {"ChangePoints": settled})
+    return validated("Analysis", {"ChangePoints": options})
 
 
 def correlogram(max_lag: int | None, level: float, model_df: int) -> Options:

@@ -36,9 +36,9 @@ def change_points(
     >>> change_points([1, 2, 1, 2, 9, 8, 9, 8]).select("start", "end", "mean").rows()
     [(0, 4, 1.5), (4, 8, 8.5)]
     """
-    settled = series_options.change_points(
+    options = series_options.change_points(
         cost, method, penalty, min_size, max_depth, sigma=sigma, mean=mean, shape=shape
     )
     if callable(cost):
-        return tables.table(_native.change_points(values("x", x), pack(settled["ChangePoints"]), cost))
-    return tables.table(_native.analyse(values("x", x), pack(settled)))
+        return tables.table(_native.change_points(values("x", x), pack(options["ChangePoints"]), cost))
+    return tables.table(_native.analyse(values("x", x), pack(options)))

@@ -62,7 +62,7 @@ class ARIMA(Transformable):
         seasonal_order = orders("seasonal_order", self.seasonal_order, "P, D, Q", ", with the period in period=")
         if any(seasonal_order) and self.period is None:
             raise ValueError(f"seasonal_order is {seasonal_order}, so period is needed too, such as period=12")
-        self._settle(
+        self._validate(
             order=orders("order", self.order, "p, d, q"),
             seasonal_order=seasonal_order,
             period=optional_count("period", self.period),
@@ -73,19 +73,19 @@ class ARIMA(Transformable):
 
     def _family(self) -> Options:
         undifferenced = self.order[1] + self.seasonal_order[1] == 0
-        settled = {
+        resolved = {
             "period": period_or_one(self.period),
             "constant": undifferenced if self.constant is None else self.constant,
             "fixed": self._fixed_items(),
         }
-        return {"Arima": self.__getstate__() | settled}
+        return {"Arima": self.__getstate__() | resolved}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class AutoARIMA(Transformable):
     """An :class:`ARIMA` model whose orders are chosen for each series. It is seasonal only if ``period`` is given.
 
-    The seasonal strength settles ``seasonal_d`` and then ``test`` settles ``d``, unless they are given. The other
+    The seasonal strength decides ``seasonal_d`` and then ``test`` decides ``d``, unless they are given. The other
     orders, and ``constant`` unless it is given, are searched for the least ``criterion``: "stepwise" from a few usual
     models to their neighbours, or "exhaustive". ``max_order`` and ``max_seasonal_order`` bound (p, d, q) and (P, D, Q).
     ``max_terms`` bounds p + q + P + Q, by default to 5 in an exhaustive search. ``max_models`` caps the models tried,
@@ -118,7 +118,7 @@ class AutoARIMA(Transformable):
         if self.seasonal_d and self.period is None:
             raise ValueError(f"seasonal_d is {self.seasonal_d}, so period is needed too, such as period=12")
         counts = ("period", "d", "seasonal_d", "max_terms", "max_models")
-        self._settle(
+        self._validate(
             **{name: optional_count(name, getattr(self, name)) for name in counts},
             constant=None if self.constant is None else flag("constant", self.constant),
             criterion=choice("criterion", self.criterion, get_args(InformationCriterion)),
@@ -129,9 +129,9 @@ class AutoARIMA(Transformable):
         )
 
     def _family(self) -> Options:
-        settled = {
+        resolved = {
             "period": period_or_one(self.period),
             "needs_mean": self.box_cox is not None,
             "fixed": self._fixed_items(),
         }
-        return {"AutoArima": self.__getstate__() | settled}
+        return {"AutoArima": self.__getstate__() | resolved}

@@ -53,7 +53,7 @@ class Keywords:
     def _keywords(self) -> Options:
         return {field.name: getattr(self, field.name) for field in fields(self)}  # type: ignore[arg-type]
 
-    # Generating these three for each class would take a fifth of the package's import.
+    # These three are written once here. Having dataclass generate them for each class adds a fifth to the import time.
     def __repr__(self) -> str:
         return f"{type(self).__name__}({', '.join(f'{name}={value!r}' for name, value in self._keywords().items())})"
 
@@ -85,15 +85,15 @@ class Spec(Keywords, ABC):
         return None
 
     def _needs_future(self, regressor: str, horizon: int) -> bool:
-        """Whether a forecast needs coming values of this regressor."""
+        """True if a forecast over ``horizon`` steps needs future values of this regressor."""
         return True
 
     def _options(self) -> Options:
         intervals = {"bootstrap": getattr(self, "bootstrap", False), "calibrate": self.calibrate}
         return {"family": self._family(), "box_cox": self._box_cox(), **intervals}
 
-    def _settle(self, **values: object) -> None:
-        """Stores checked values in the frozen instance, and has the kernel check the whole."""
+    def _validate(self, **values: object) -> None:
+        """Stores the family's checked ``values`` and the shared options, then has the kernel validate the spec."""
         shared = {
             "fixed": None if self.fixed is None else Frozen("fixed", self.fixed, number),
             "calibrate": optional_count("calibrate", self.calibrate),
@@ -117,7 +117,7 @@ class Transformable(Spec):
         power = None if self.box_cox == "auto" else self.box_cox
         return None if self.box_cox is None else {"lambda": power, "bias_adjust": self.bias_adjust}
 
-    def _settle(self, **values: object) -> None:
+    def _validate(self, **values: object) -> None:
         power: object = self.box_cox
         if isinstance(power, str):
             power = choice("box_cox, unless it is a number,", power, ("auto",))
@@ -125,4 +125,4 @@ class Transformable(Spec):
             power = number("box_cox", power)
         if flag("bias_adjust", self.bias_adjust) and power is None:
             raise ValueError("bias_adjust corrects for a transform, so box_cox is needed too")
-        super()._settle(**values, box_cox=power, bias_adjust=bool(self.bias_adjust))
+        super()._validate(**values, box_cox=power, bias_adjust=bool(self.bias_adjust))

@@ -40,10 +40,10 @@ class Combination(Spec):
         if choice("method", self.method, ("mean", "median")) == "median" and self.weights is not None:
             raise ValueError("weights belong to a mean, but method is 'median'")
         weights = None if self.weights is None else tuple(one_or_more_numbers("weights", self.weights))
-        self._settle(specs=tuple(self.specs), method=str(self.method), weights=weights)
+        self._validate(specs=tuple(self.specs), method=str(self.method), weights=weights)
 
     def _members(self) -> list[Spec]:
-        """The specs, each holding its part of ``fixed`` too."""
+        """The members' specs, each with its own entries of the combination's ``fixed`` added."""
         held: dict[str, dict[str, float]] = {f"member{i + 1}": {} for i in range(len(self.specs))}
         for name, value in self._fixed_items():
             member, _, own = name.partition(".")

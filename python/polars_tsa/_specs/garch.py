@@ -46,7 +46,7 @@ class GARCH(Spec):
     fixed: Mapping[str, float] | None = None
 
     def __post_init__(self) -> None:
-        self._settle(
+        self._validate(
             p=count("p", self.p),
             q=count("q", self.q),
             kind=choice("kind", self.kind, get_args(GarchKind)),

@@ -74,7 +74,7 @@ def matrix(
 
 
 def covariance(name: str, value: object, size: int) -> Matrix:
-    """The same for a symmetric matrix, with its lower half standing for both."""
+    """A symmetric matrix as rows of entries. Its lower half is mirrored, which removes any rounding."""
     rows = matrix(name, value, "diagonal", (size, size))
     for j, i in itertools.combinations(range(size), 2):
         below, above = rows[i][j], rows[j][i]
@@ -84,7 +84,7 @@ def covariance(name: str, value: object, size: int) -> Matrix:
 
 
 def _are_close(rows: Any, i: int, j: int) -> bool:
-    """Whether two halves differ only as those of a computed matrix do."""
+    """True if the entries at (i, j) and (j, i) differ only by rounding, relative to their two variances."""
     sizes = [abs(rows[k][k]) ** 0.5 if isinstance(rows[k][k], float) else 0.0 for k in (i, j)]
     return bool(abs(rows[i][j] - rows[j][i]) <= 1e-10 * sizes[0] * sizes[1])
 

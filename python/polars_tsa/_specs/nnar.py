@@ -46,7 +46,7 @@ class NNAR(Transformable):
         if counts["seasonal_p"] and counts["period"] in (None, 1):
             raise ValueError(f"seasonal_p is {self.seasonal_p}, so a period above one is needed too, such as period=12")
         decay = number("decay", self.decay)
-        self._settle(**counts, repeats=count("repeats", self.repeats), decay=decay, seed=count("seed", self.seed))
+        self._validate(**counts, repeats=count("repeats", self.repeats), decay=decay, seed=count("seed", self.seed))
 
     def _family(self) -> Options:
         period = period_or_one(self.period)

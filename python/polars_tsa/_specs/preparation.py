@@ -33,7 +33,7 @@ def _tagged(value: Any) -> Options:
 
 
 def untagged(option: Options) -> Any:
-    """The keyword's value that a kernel's option for each variable stands for."""
+    """The inverse of ``_tagged``: a kernel's per-variable option as the value of its keyword."""
     ((kind, value),) = option.items()
     pairs = value if kind == "Named" else enumerate([value] if kind == "All" else value)
     values = {key: None if item == "plain" else item for key, item in pairs}
@@ -41,14 +41,14 @@ def untagged(option: Options) -> Any:
 
 
 def transforms(transform: Scales, bias_adjust: bool) -> Options:
-    """Those two keywords, checked."""
+    """The checked values of the keywords ``transform`` and ``bias_adjust``."""
     if flag("bias_adjust", bias_adjust) and transform is None:
         raise ValueError("bias_adjust corrects for a transform, so transform is needed too")
     return {"transform": _each("transform", transform, _scale), "bias_adjust": bool(bias_adjust)}
 
 
 def differences(period: int | None, **counts: Counts) -> Options:
-    """The ordinary and the seasonal ``counts``, under the caller's names for them, and ``period``, checked."""
+    """The checked numbers of differences and ``period``. ``counts`` is the ordinary keyword, then the seasonal one."""
     checked = {name: _each(name, value, count) for name, value in counts.items()}
     _, (name, seasonal) = checked.items()
     if seasonal != 0 and period is None:

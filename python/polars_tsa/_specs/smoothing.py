@@ -68,7 +68,7 @@ class ETS(Transformable):
 
     def __post_init__(self) -> None:
         season = _optional_form("season", self.season)
-        self._settle(
+        self._validate(
             error=choice("error", self.error, _FORMS),
             trend=_optional_form("trend", self.trend),
             season=season,
@@ -108,7 +108,7 @@ class AutoETS(Transformable):
     fixed: Mapping[str, float] | None = None
 
     def __post_init__(self) -> None:
-        self._settle(
+        self._validate(
             period=optional_count("period", self.period),
             error=tuple(choice("error", form, _FORMS) for form in _several(self.error)),
             trend=tuple(_optional_form("trend", form) for form in _several(self.trend)),
@@ -128,7 +128,7 @@ class AutoETS(Transformable):
 class Smoothing(Transformable):
     """A classical method, by least squares: "single", "brown", "holt", or "additive" or "multiplicative" Holt-Winters.
 
-    ``alpha``, ``beta`` and ``gamma`` are the weights of new evidence in the level, the trend and the season. With
+    ``alpha``, ``beta`` and ``gamma`` are the weights of the newest row in the level, the trend and the season. With
     ``damped`` the last three methods estimate ``phi`` too; ``fixed`` may hold it at any value from zero up. Starting
     values are estimated with the constants, taken from the first ``start_rows`` rows, or fixed as for :class:`ETS`.
 
@@ -153,7 +153,7 @@ class Smoothing(Transformable):
         damped = flag("damped", self.damped) or (isinstance(self.fixed, Mapping) and "phi" in self.fixed)
         if damped and method in ("single", "brown"):
             raise ValueError(f"damping needs the method 'holt', 'additive' or 'multiplicative', got {method!r}")
-        self._settle(
+        self._validate(
             method=method,
             period=_period(self.period, method if method in _FORMS else None, "method"),
             damped=damped,
@@ -198,7 +198,7 @@ class Theta(Transformable):
     def __post_init__(self) -> None:
         season = choice("season", self.season, ("auto", *_FORMS))
         period = optional_count("period", self.period) if season == "auto" else _period(self.period, season, "season")
-        self._settle(period=period, season=season)
+        self._validate(period=period, season=season)
 
     def _family(self) -> Options:
         options = {"period": period_or_one(self.period), "may_multiply": self.box_cox is None}

@@ -76,7 +76,7 @@ class StateSpace(Spec):
             values |= self._inputs(side, size)
         if not isinstance(self.name, str):
             raise TypeError(f"name must be a string, got {self.name!r}")
-        self._settle(
+        self._validate(
             **values,
             **self._start(m),
             **preparation.transforms(self.transform, self.bias_adjust),
@@ -95,18 +95,20 @@ class StateSpace(Spec):
         }
 
     def _start(self, m: int) -> Options:
-        mean, spread = self.initial_state, self.initial_covariance
-        start: Any = ("diffuse" if spread is None else "known") if self.start is None else self.start
+        mean, covariance = self.initial_state, self.initial_covariance
+        start: Any = ("diffuse" if covariance is None else "known") if self.start is None else self.start
         each = list(start) if isinstance(start, Sequence) and not isinstance(start, str) else [start] * m
         if len(each) != m:
             raise ValueError(f"start must be one choice, or one for each of the {m} states; got {len(each)}")
         kinds = tuple(choice("start", kind, get_args(Start)) for kind in each)
-        if ("known" in kinds) != (spread is not None) or (mean is not None and spread is None):
+        if ("known" in kinds) != (covariance is not None) or (mean is not None and covariance is None):
             raise ValueError("a 'known' start needs initial_covariance, and that and initial_state need such a start")
         return {
             "start": kinds,
             "initial_state": None if mean is None else matrices.vector("initial_state", mean, m),
-            "initial_covariance": None if spread is None else matrices.covariance("initial_covariance", spread, m),
+            "initial_covariance": None
+            if covariance is None
+            else matrices.covariance("initial_covariance", covariance, m),
         }
 
     def _states(self) -> int:

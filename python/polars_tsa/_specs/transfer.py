@@ -94,8 +94,8 @@ class TransferFunction(Transformable):
         if not (isinstance(self.inputs, Mapping) and all(isinstance(name, str) for name in self.inputs)):
             raise TypeError(f"inputs must map names to inputs, such as {{'x': tsa.Input(1)}}, got {self.inputs!r}")
         noise = self._noise()
-        settled = {name: getattr(noise, name) for name in ("order", "seasonal_order", "period", "constant", "method")}
-        self._settle(inputs=Frozen("inputs", self.inputs, _input), **settled)
+        checked = {name: getattr(noise, name) for name in ("order", "seasonal_order", "period", "constant", "method")}
+        self._validate(inputs=Frozen("inputs", self.inputs, _input), **checked)
 
     def _noise(self) -> ARIMA:
         choice("method", self.method, get_args(TransferMethod))

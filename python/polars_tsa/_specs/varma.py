@@ -18,7 +18,7 @@ from .preparation import Counts, Scales
 
 
 class _Vector(Spec):
-    """What the two share."""
+    """The options that VAR and VARMA share: the constant, and each variable's transform and differences."""
 
     constant: bool
     d: Counts
@@ -27,10 +27,10 @@ class _Vector(Spec):
     transform: Scales
     bias_adjust: bool
 
-    def _settle(self, **values: object) -> None:
+    def _validate(self, **values: object) -> None:
         values |= preparation.transforms(self.transform, self.bias_adjust)
         values |= preparation.differences(self.period, d=self.d, seasonal_d=self.seasonal_d)
-        super()._settle(**values, constant=flag("constant", self.constant))
+        super()._validate(**values, constant=flag("constant", self.constant))
 
     def _varma(self, method: str, order: Sequence[int], criterion: str | None) -> Options:
         prepared = preparation.kernel_options(self.transform, self.bias_adjust, self.d, self.seasonal_d, self.period)
@@ -70,7 +70,7 @@ class VAR(_Vector):
     fixed: Mapping[str, float] | None = None
 
     def __post_init__(self) -> None:
-        self._settle(
+        self._validate(
             order=optional_count("order", self.order),
             max_order=count("max_order", self.max_order),
             criterion=choice("criterion", self.criterion, get_args(InformationCriterion)),
@@ -110,7 +110,7 @@ class VARMA(_Vector):
 
     def __post_init__(self) -> None:
         method = choice("method", self.method, ("exact", "conditional"))
-        self._settle(order=orders("order", self.order, "p, q"), method=method)
+        self._validate(order=orders("order", self.order, "p, q"), method=method)
 
     def _family(self) -> Options:
         return self._varma(self.method, self.order, None)

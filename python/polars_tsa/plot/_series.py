@@ -40,7 +40,7 @@ def _ahead(table: Table, time: pl.Series | None, past: Timeline) -> Timeline:
     size = table.frame.height
     if time is None:
         return Timeline(np.arange(size), len(past.rows) - 1 + table["step"], past.label)
-    # The frame door gives the times their own name, and puts them right after the steps.
+    # The frame methods give the times their own name, and put them right after the steps.
     names = table.frame.columns
     named = [table.frame[name] for name in [*names[names.index("step") + 1 :][:1], time.name, "time"] if name in table]
     times = next((column for column in named if column.dtype.is_temporal() or column.dtype.is_integer()), None)
