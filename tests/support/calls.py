@@ -105,3 +105,12 @@ def evaluated(name, call):
         model = first if isinstance(first, tsa.Fit) else FIT
         first, rows = pl.col("model"), rows.select(pl.all().implode(), model=model.to_series())
     return rows.select(getattr(first.tsa, name)(**arguments))
+
+
+def as_value(result):
+    """A plain function's result as an expression gives it."""
+    if isinstance(result, pl.DataFrame):
+        return result.to_dicts()
+    if isinstance(result, np.ndarray):
+        return pl.Series(result, nan_to_null=True).to_list()
+    return dataclasses.asdict(result) if dataclasses.is_dataclass(result) else result
