@@ -10,7 +10,8 @@ import polars_tsa as tsa
 import pytest
 from numpy.testing import assert_equal
 
-from support.calls import CALLS, EXOG, SPECS, N, as_value, evaluated, rows_for, series_in
+from support.calls import EXOG, SPECS, N, as_value, evaluated, rows_for, series_in
+from support.functions import CALLS
 from support.simulated import months
 
 pytestmark = pytest.mark.filterwarnings("ignore::polars_tsa.ConvergenceWarning")

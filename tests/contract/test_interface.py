@@ -9,7 +9,8 @@ import polars_tsa as tsa
 import pytest
 
 from support import interface
-from support.interface import FUNCTIONS, OF_A_FIT, PLAIN_ONLY, parameters, public
+from support.functions import PLAIN_ONLY
+from support.interface import OF_A_FIT, PUBLIC_FUNCTIONS, parameters, public
 from support.releases import RELEASES
 
 pytestmark = pytest.mark.filterwarnings("ignore::polars_tsa.ConvergenceWarning")
@@ -97,7 +98,7 @@ def test_nothing_else_is_public():
 
 def test_every_function_is_an_expression():
     methods = set(public(tsa.ExprNamespace))
-    assert (FUNCTIONS - methods, methods - FUNCTIONS) == ({"expr", "frame", *PLAIN_ONLY}, set(OF_A_FIT))
+    assert (PUBLIC_FUNCTIONS - methods, methods - PUBLIC_FUNCTIONS) == ({"expr", "frame", *PLAIN_ONLY}, set(OF_A_FIT))
     assert set(OF_A_FIT) <= set(public(tsa.Fit))
 
 
@@ -105,18 +106,19 @@ def options(function, without):
     return [(p.name, p.kind, p.default) for p in parameters(function) if p.name not in without]
 
 
-@pytest.mark.parametrize("name", sorted(FUNCTIONS & set(public(tsa.ExprNamespace))))
+@pytest.mark.parametrize("name", sorted(PUBLIC_FUNCTIONS & set(public(tsa.ExprNamespace))))
 def test_an_expression_has_the_arguments_of_its_function(name):
     assert options(getattr(tsa.ExprNamespace, name), ["strict", "progress"]) == options(getattr(tsa, name), [])[1:]
 
 
-@pytest.mark.parametrize("name", sorted(FUNCTIONS & set(public(tsa.Fit))))
+@pytest.mark.parametrize("name", sorted(PUBLIC_FUNCTIONS & set(public(tsa.Fit))))
 def test_a_method_of_a_fit_has_the_arguments_of_its_function(name):
     assert options(getattr(tsa.Fit, name), []) == options(getattr(tsa, name), ["model"])
 
 
 @pytest.mark.parametrize(
-    ("name", "twin"), [*((name, name) for name in public(tsa.FrameNamespace) if name in FUNCTIONS), ("forecast", "fit")]
+    ("name", "twin"),
+    [*((name, name) for name in public(tsa.FrameNamespace) if name in PUBLIC_FUNCTIONS), ("forecast", "fit")],
 )
 def test_a_frame_method_has_the_keywords_of_its_expression_in_their_order(name, twin):
     expected = {p.name: p.default for p in parameters(getattr(tsa.ExprNamespace, twin))}

@@ -1,4 +1,4 @@
-"""Properties that every model must have."""
+"""Properties that every model of one series must have. The models come from `support.families`."""
 
 import dataclasses
 import pickle
@@ -10,92 +10,73 @@ import pytest
 from numpy.testing import assert_allclose
 from polars.testing import assert_frame_equal
 
-from support.simulated import SPECS, label, months, series_for
+from support.families import UNIVARIATE, each_example
+from support.simulated import months, with_gaps
 
-pytestmark = pytest.mark.parametrize("spec", SPECS, ids=label)
+pytestmark = each_example(UNIVARIATE)
 Y = pl.col("y")
 
 
-def held(spec, fit, y):
-    """The spec with everything that the fit took from the data held fixed."""
-    if isinstance(spec, tsa.GARCH):
-        residuals = tsa.residuals(y, fit, kind="innovation")
-        spec = dataclasses.replace(spec, presample=spec.presample or np.nanmean(residuals**2))
-    return dataclasses.replace(spec if isinstance(spec, tsa.ARIMA | tsa.GARCH) else fit.spec, fixed=fit.params)
+def test_the_interfaces_agree(example, context):
+    spec, sample, t = example.spec, example.sample(150), months(150)
+    fit, columns, options = example.fit(150, time=t), sample.columns | {"t": t}, {"time": "t", "exog": example.exog}
+    model = Y.tsa.fit(spec, **options)
+    assert context.value(model, **columns) == fit.to_series()[0]
+    for expression, expected in [
+        (model.tsa.forecast(5), fit.forecast(5)),
+        (model.tsa.forecast_volatility(3), tsa.forecast_volatility(fit, 3)),
+        (model.tsa.simulate(3, 2, 5), tsa.simulate(fit, 3, 2, 5)),
+    ]:
+        assert_frame_equal(pl.DataFrame(context.value(expression, **columns)), expected, check_exact=True)
+    rows = context.rows(Y.tsa.in_sample(spec, **options), **columns).struct.unnest()
+    assert_frame_equal(rows, tsa.in_sample(spec=spec, **sample.arguments, time=t), check_exact=True)
+    assert context.value(model.tsa.summary(), **columns) == fit.summary()
+    diagnostics = tsa.diagnostics(model=fit, **sample.arguments, time=t)
+    assert context.value(Y.tsa.diagnostics(spec, **options), **columns) == diagnostics.to_dicts()
 
 
-def unit_of(fit, name, factor):
-    """What a parameter of the families other than ARIMA and GARCH is multiplied by when the series is."""
-    spec, name = fit.spec, name.split(".")[-1].rstrip("1234")
-    if isinstance(spec, tsa.ARIMA | tsa.GARCH):
-        return None
-    name = "sigma" if name.startswith("sigma") else name
-    form = {"sigma": "error", "initial_trend": "trend", "initial_season": "season"}.get(name, "")
-    if "multiplicative" in (getattr(spec, form, None), form == "season" and getattr(spec, "method", None)):
-        return 1
-    return factor**2 if name == "sigma" else factor if name.startswith(("initial", "drift", "centre", "scale")) else 1
-
-
-def test_the_interfaces_agree(spec, context):
-    y, t = series_for(spec, 150), months(150)
-    fit = tsa.fit(y, spec, time=t)
-    model, forecast = context.forecast(spec, 5, y=y, t=t)
-    assert model == fit.to_series()[0]
-    assert_frame_equal(forecast, fit.forecast(5), check_exact=True)
-    rows = context.rows(Y.tsa.in_sample(spec, time="t"), y=y, t=t).struct.unnest()
-    assert_frame_equal(rows, tsa.in_sample(y, spec, time=t), check_exact=True)
-    volatility = context.value(Y.tsa.fit(spec, time="t").tsa.forecast_volatility(3), y=y, t=t)
-    assert_frame_equal(pl.DataFrame(volatility), tsa.forecast_volatility(fit, 3), check_exact=True)
-    assert context.value(Y.tsa.fit(spec, time="t").tsa.summary(), y=y, t=t) == fit.summary()
-    paths = context.value(Y.tsa.fit(spec, time="t").tsa.simulate(3, 2, 5), y=y, t=t)
-    assert_frame_equal(pl.DataFrame(paths), tsa.simulate(fit, 3, 2, 5), check_exact=True)
-    assert context.value(Y.tsa.diagnostics(spec, time="t"), y=y, t=t) == tsa.diagnostics(y, fit, time=t).to_dicts()
-
-
-def test_paths_are_seeded_and_have_the_forecasts_distribution(spec):
-    fit = tsa.fit(series_for(spec, 300), spec)
+def test_paths_are_seeded_and_have_the_forecasts_distribution(example):
+    fit = example.fit(300)
     table, forecast = fit.simulate(4, 50_000, seed=1), fit.forecast(4)
     assert fit.simulate(2, 3, seed=1).equals(table.filter(pl.col("path") <= 3, pl.col("step") <= 2))
     assert not fit.simulate(4, seed=2).equals(table[:4])
     paths = table["value"].to_numpy().reshape(-1, 4)
-    # After one step, a network's forecast is its path without errors, and a combination's sigma is an upper bound.
-    means, sigmas = (1 if isinstance(spec, family) else 4 for family in (tsa.NNAR, tsa.Combination))
+    means, sigmas = (4 if is_exact else 1 for is_exact in (example.has_exact_mean, example.has_exact_sigma))
     assert_allclose(paths.mean(0)[:means], forecast["mean"][:means], atol=0.02 * forecast["sigma"].max())
     assert_allclose(paths.std(0)[:sigmas], forecast["sigma"][:sigmas], rtol=0.02)
     assert (paths.std(0) < 1.02 * forecast["sigma"].to_numpy()).all()
     assert np.mean(paths[:, 0] > forecast["upper_95"][0]) == pytest.approx(0.025, abs=0.003)
 
 
-def test_a_fit_describes_itself_with_a_spec_and_repeats_its_residuals(spec):
-    y = series_for(spec, 150)
-    fit = tsa.fit(y, spec)
-    assert tsa.fit(y, dataclasses.replace(fit.spec, fixed=fit.params)).loglik == pytest.approx(fit.loglik)
-    if not getattr(spec, "box_cox", None):
-        table = tsa.in_sample(y, spec)
-        assert_allclose(tsa.residuals(y, fit), table["residual"] / table["sigma"], atol=1e-12)
+def test_a_fit_describes_itself_with_a_spec_and_repeats_its_residuals(example):
+    rows, fit = example.sample(150).arguments, example.fit(150)
+    assert tsa.fit(spec=dataclasses.replace(fit.spec, fixed=fit.params), **rows).loglik == pytest.approx(fit.loglik)
+    if not getattr(example.spec, "box_cox", None):
+        table = tsa.in_sample(spec=example.spec, **rows)
+        assert_allclose(tsa.residuals(model=fit, **rows), table["residual"] / table["sigma"], atol=1e-12)
 
 
-def test_out_of_sample_agrees_in_both_interfaces(spec, context):
-    y, t = series_for(spec, 150), months(150)
-    fit = tsa.fit(y[:100], spec, time=t[:100])
-    expected = tsa.out_of_sample(y, fit, time=t)
+def test_out_of_sample_agrees_in_both_interfaces(example, context):
+    sample, t = example.sample(150), months(150)
+    fit = tsa.fit(spec=example.spec, **sample[:100].arguments, time=t[:100])
+    expected = tsa.out_of_sample(model=fit, **sample.arguments, time=t)
     assert expected["fitted"].is_null().to_list() == [True] * 100 + [False] * 50
     for model in [fit, "model"]:
-        rows = context.rows(Y.tsa.out_of_sample(model, time="t"), y=y, t=t, model=fit.to_series()[[0] * 150])
+        expression = Y.tsa.out_of_sample(model, time="t", exog=example.exog)
+        rows = context.rows(expression, **sample.columns, t=t, model=fit.to_series()[[0] * 150])
         assert_frame_equal(rows.struct.unnest(), expected, check_exact=True)
 
 
-def test_the_frame_methods_agree(spec):
-    y, t = series_for(spec, 150), months(150)
-    rows, fit = pl.DataFrame({"y": y, "time": t}), tsa.fit(y, spec, time=t)
-    assert rows.tsa.fit(spec, y="y", time="time")["model"].equals(fit.to_series())
-    assert_frame_equal(
-        rows.tsa.forecast(spec, y="y", time="time", horizon=4).drop("status"), tsa.forecast(fit, 4), check_exact=True
-    )
+def test_the_frame_methods_agree(example):
+    rows, fit = pl.DataFrame(example.sample(150).columns | {"time": months(150)}), example.fit(150, time=months(150))
+    keys = {"y": "y", "time": "time", "exog": example.exog}
+    assert rows.tsa.fit(example.spec, **keys)["model"].equals(fit.to_series())
+    found = rows.tsa.forecast(example.spec, **keys, horizon=4).drop("status")
+    assert_frame_equal(found, tsa.forecast(fit, 4), check_exact=True)
 
 
-def test_a_fit_has_the_fields_of_its_column_value(spec):
-    fit = tsa.fit(series_for(spec, 150), spec, time=months(150))
+def test_a_fit_has_the_fields_of_its_column_value(example):
+    fit = example.fit(150, time=months(150))
     value = fit.to_series()[0]
     assert list(value) == [
         "model",
@@ -120,69 +101,61 @@ def test_a_fit_has_the_fields_of_its_column_value(spec):
 
 
 @pytest.mark.parametrize("gaps", [[], [50, 198, 199, 203, 230]], ids=["complete", "gaps"])
-def test_updating_equals_refiltering(spec, gaps):
-    y = series_for(spec, 260)
-    y[gaps] = np.nan
-    if getattr(spec, "kind", None) == "aparch":
-        # Its default start takes more from the sample than one variance.
-        spec = dataclasses.replace(spec, presample=1)
-    first = tsa.fit(y[:200], spec)
-    updated, fixed = tsa.update(first.update(y[200:204]), y[204:]), held(spec, first, y[:200])
-    whole = tsa.fit(y, fixed)
+def test_updating_equals_refiltering(example, gaps):
+    sample = example.sample(260)
+    sample = sample.with_y(with_gaps(sample.y, gaps))
+    first = tsa.fit(spec=dataclasses.replace(example.spec, **example.update_options), **sample[:200].arguments)
+    updated = tsa.update(first.update(**sample[200:204].arguments), **sample[204:].arguments)
+    fixed = example.held(first, sample[:200])
+    whole = tsa.fit(spec=fixed, **sample.arguments)
     assert (updated.params, updated.std_errors, updated.nobs) == (first.params, first.std_errors, whole.nobs)
     assert updated.loglik == pytest.approx(whole.loglik, abs=1e-9)
     assert_frame_equal(updated.forecast(9), whole.forecast(9), rel_tol=1e-11, abs_tol=1e-12)
     assert_frame_equal(updated.simulate(3), whole.simulate(3), rel_tol=1e-10)
-    assert_frame_equal(first.out_of_sample(y[200:]), tsa.in_sample(y, fixed)[200:], rel_tol=1e-11, abs_tol=1e-12)
+    expected = tsa.in_sample(spec=fixed, **sample.arguments)[200:]
+    assert_frame_equal(first.out_of_sample(**sample[200:].arguments), expected, rel_tol=1e-11, abs_tol=1e-12)
 
 
 @pytest.mark.parametrize("factor", [1e-8, 1e8])
-def test_units_do_not_matter(spec, factor):
-    y = series_for(spec, 300)
-    fit, scaled = tsa.fit(y, spec), tsa.fit(y * factor, spec)
-    for name, value in () if getattr(spec, "box_cox", None) else fit.params.items():
-        unit = factor ** {"mean": 1, "drift": 1, "sigma2": 2, "omega": fit.params.get("delta", 2)}.get(name, 0)
-        unit = unit_of(fit, name, factor) or unit
-        unit *= factor if (getattr(spec, "kind", None), name) == ("agarch1", "gamma1") else 1
-        if (getattr(spec, "kind", None), name) == ("egarch", "omega"):
-            assert scaled.params[name] == pytest.approx(
-                value + 2 * np.log(factor) * (1 - fit.params["beta1"]), rel=1e-6
-            )
+def test_units_do_not_matter(example, factor):
+    sample = example.sample(300)
+    fit, scaled = example.fit(300), tsa.fit(sample.y * factor, example.spec, exog=sample.exog)
+    shifts = example.shifts(fit, factor)
+    for name, value in () if getattr(example.spec, "box_cox", None) else fit.params.items():
+        if name in shifts:
+            assert scaled.params[name] == pytest.approx(value + shifts[name], rel=1e-6)
             continue
+        unit = factor ** example.unit_power(fit, name)
         assert scaled.params[name] / unit == pytest.approx(value, rel=1e-6, abs=1e-8)
         assert (scaled.std_errors[name] or 0) / unit == pytest.approx(fit.std_errors[name] or 0, rel=1e-4)
     assert_allclose(scaled.forecast(5)["upper_95"] / factor, fit.forecast(5)["upper_95"], rtol=1e-6)
 
 
-def test_missing_ends_are_trimmed_but_still_pass(spec):
-    y = series_for(spec, 150)
-    fit, padded = tsa.fit(y, spec), tsa.fit([None] * 4 + list(y) + [np.nan] * 3, spec)
+def test_missing_ends_are_trimmed_but_still_pass(example):
+    rows = example.sample(150).padded(4, 3).arguments
+    # None and NaN both stand for a missing value.
+    fit, padded = example.fit(150), tsa.fit(spec=example.spec, **rows | {"y": [None] * 4 + list(rows["y"][4:])})
     assert (padded.params, padded.nobs, padded.loglik) == (fit.params, 150, fit.loglik)
-    # These carry only the expected news across a gap, so their variance leaves out the news' own spread.
-    is_approximate = isinstance(spec, tsa.GARCH) and (spec.kind in ("egarch", "aparch") or any(spec.arma))
-    is_simulated = isinstance(spec, tsa.NNAR) or getattr(spec, "trend", None) == "multiplicative"
-    if is_simulated:
+    if example.sigma_after_gap == "simulated":
         assert_allclose(padded.forecast(5, paths=10**5)["sigma"], fit.forecast(8, paths=10**5)["sigma"][3:], rtol=0.01)
-    columns = ["mean"] if is_approximate or is_simulated else ["mean", "sigma", "lower_95", "upper_95"]
+    columns = ["mean", "sigma", "lower_95", "upper_95"] if example.sigma_after_gap == "exact" else ["mean"]
     assert_frame_equal(padded.forecast(5)[columns], fit.forecast(8)[3:][columns], rel_tol=1e-11)
 
 
-def test_rows_may_come_in_any_order(spec):
-    y, t, order = series_for(spec, 150), months(150), np.random.default_rng(0).permutation(150)
-    assert tsa.fit(y[order], spec, time=t[order]).state == tsa.fit(y, spec, time=t).state
-    assert tsa.in_sample(y[order], spec, time=t[order]).equals(tsa.in_sample(y, spec, time=t)[order])
+def test_rows_may_come_in_any_order(example):
+    sample, t, order = example.sample(150), months(150), np.random.default_rng(0).permutation(150)
+    shuffled = {"spec": example.spec, **sample[order].arguments, "time": t[order]}
+    assert tsa.fit(**shuffled).state == example.fit(150, time=t).state
+    assert tsa.in_sample(**shuffled).equals(tsa.in_sample(spec=example.spec, **sample.arguments, time=t)[order])
 
 
-def test_the_state_does_not_grow_with_the_history(spec):
-    sizes = {
-        len(tsa.fit(series_for(spec, n), held(spec, tsa.fit(series_for(spec, 200), spec), np.ones(1))).state)
-        for n in (60, 20_000)
-    }
-    assert len(sizes) == 1
+def test_the_state_does_not_grow_with_the_history(example):
+    spec = example.held(example.fit(200), example.sample(200))
+    assert len({len(tsa.fit(spec=spec, **example.sample(n).arguments).state) for n in (60, 20_000)}) == 1
 
 
-def test_a_spec_is_frozen_and_pickles(spec):
-    spec = held(spec, tsa.fit(series_for(spec, 150), spec), np.ones(1))
+def test_a_spec_is_frozen_and_pickles(example):
+    spec = example.held(example.fit(150), example.sample(150))
     copy = pickle.loads(pickle.dumps(spec))
     assert (copy, hash(copy)) == (spec, hash(spec))
     with pytest.raises(dataclasses.FrozenInstanceError):
@@ -191,17 +164,17 @@ def test_a_spec_is_frozen_and_pickles(spec):
         spec.fixed["mean"] = 1
 
 
-def test_nothing_panics(spec):
+def test_nothing_panics(example):
     random, specials = np.random.default_rng(7), [0, 1, -1, 42, np.nan, 1e-300, 5e-324, 1e154, 1e308, -1e308, np.inf]
-    series = []
-    for _ in range(600):
-        y = series_for(spec, int(random.choice([1, 2, 3, 6, 10, 17, 40])), len(series)) * random.choice(
-            [0, 1e-149, 1, 1, 1e139]
-        )
-        series.append(np.where(random.random(len(y)) < random.choice([0, 0.1, 0.9]), random.choice(specials), y))
-    rows = pl.DataFrame({"y": [pl.Series(y) for y in series]}).with_row_index("id").explode("y", empty_as_null=False)
-    models = rows.tsa.fit(spec, y="y", by="id")
-    for table in [models, models.tsa.update(rows.with_columns(pl.col("id").reverse()), y="y", by="id")]:
+    tables = []
+    for key in range(600):
+        sample = example.sample(int(random.choice([1, 2, 3, 6, 10, 17, 40])), key)
+        y = sample.y * random.choice([0, 1e-149, 1, 1, 1e139])
+        y = np.where(random.random(len(y)) < random.choice([0, 0.1, 0.9]), random.choice(specials), y)
+        tables.append(pl.DataFrame(sample.with_y(y).columns | {"id": np.full(len(y), key)}))
+    rows, keys = pl.concat(tables), {"y": "y", "by": "id", "exog": example.exog}
+    models = rows.tsa.fit(example.spec, **keys)
+    for table in [models, models.tsa.update(rows.with_columns(pl.col("id").reverse()), **keys)]:
         fields = table.unnest("model")
         assert {"ok", "failed"} <= set(fields["status"])
         assert fields.filter(pl.col("status") != "ok")["message"].null_count() == 0
@@ -216,4 +189,11 @@ def test_nothing_panics(spec):
         Y.tsa.diff(2),
         Y.tsa.ema(tau=3),
     ]
-    assert len(rows.group_by("id").agg(e.alias(str(i)) for i, e in enumerate([*others, Y.tsa.in_sample(spec)]))) == 600
+    assert (
+        len(
+            rows.group_by("id").agg(
+                e.alias(str(i)) for i, e in enumerate([*others, Y.tsa.in_sample(example.spec, exog=example.exog)])
+            )
+        )
+        == 600
+    )

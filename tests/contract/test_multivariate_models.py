@@ -1,4 +1,4 @@
-"""Properties that every model of several variables must have."""
+"""Properties that every model of several variables must have. The models come from `support.families`."""
 
 import dataclasses
 import pickle
@@ -11,11 +11,12 @@ import pytest
 from numpy.testing import assert_allclose
 from polars.testing import assert_frame_equal
 
-from support.simulated import VECTOR_SPECS, months, noise, varma
+from support.families import MULTIVARIATE
+from support.simulated import months, noise, varma
 
 Y = pl.DataFrame(20 + varma(160)[:, :2], ["gdp", "^cpi$"])
 BOTH, NAMES, T = pl.struct("gdp", pl.col(r"^\^cpi\$$")), Y.columns, months(160)
-each_spec = pytest.mark.parametrize("spec", VECTOR_SPECS, ids=lambda spec: type(spec).__name__)
+each_spec = pytest.mark.parametrize("spec", [e.spec for e in MULTIVARIATE], ids=lambda spec: type(spec).__name__)
 
 
 @each_spec

@@ -7,14 +7,15 @@ import pytest
 from numpy.testing import assert_allclose
 from polars.testing import assert_frame_equal
 
-from support.simulated import SPECS, arma, label, months, noise, seasonal, series_for
+from support.families import UNIVARIATE, each_example
+from support.simulated import arma, months, noise, seasonal
 
 Y, SERIES = pl.col("y"), seasonal(70)
 NAMED = {"walk": tsa.Naive(), "season": tsa.Naive("seasonal", 4), "level": tsa.Naive("mean")}
 FIELDS = ["origin", "target", "step", "actual", "forecast", "sigma", "lower_95", "upper_95"]
 
 
-def loop(y, spec, horizon, origins, window=None, refit_every=1, x=None):
+def loop(y, spec, horizon, origins, window=None, refit_every=1, x=None, *, knows_future=True):
     """`origins` are the numbers of rows seen."""
     rows = []
     for i, seen in enumerate(origins):
@@ -24,17 +25,19 @@ def loop(y, spec, horizon, origins, window=None, refit_every=1, x=None):
         else:
             fit = fit.update(y[origins[i - 1] : seen], exog=(x is not None and {"x": x[origins[i - 1] : seen]}) or None)
         steps = min(horizon, len(y) - seen)
-        forecast = fit.forecast(steps, future=None if x is None else {"x": x[seen : seen + steps]})
+        forecast = fit.forecast(steps, future={"x": x[seen : seen + steps]} if knows_future and x is not None else None)
         rows += [(seen - 1, seen - 1 + step, step, y[seen - 1 + step], *rest) for step, *rest in forecast.rows()]
     return np.array(rows)
 
 
-@pytest.mark.parametrize("spec", SPECS, ids=label)
-def test_every_model_equals_a_loop_and_ignores_later_rows(spec):
-    y = series_for(spec, 150)
-    table = tsa.backtest(y, spec, 3, origins=5, stride=7, refit_every=2)
-    assert_allclose(table.select(FIELDS), loop(y, spec, 3, range(119, 148, 7), refit_every=2), rtol=1e-10)
-    changed = tsa.backtest(np.r_[y[:133], 3 * y[133:]], spec, 3, origins=5, stride=7, refit_every=2)
+@each_example(UNIVARIATE)
+def test_every_model_equals_a_loop_and_ignores_later_rows(example):
+    sample, spec = example.sample(150), example.spec
+    y, options = sample.y, {"origins": 5, "stride": 7, "refit_every": 2, "exog": sample.exog}
+    table = tsa.backtest(y, spec, 3, **options)
+    expected = loop(y, spec, 3, range(119, 148, 7), refit_every=2, x=sample.columns.get("x"), knows_future=False)
+    assert_allclose(table.select(FIELDS), expected, rtol=1e-10)
+    changed = tsa.backtest(np.r_[y[:133], 3 * y[133:]], spec, 3, **options)
     assert changed.drop("actual")[:9].equals(table.drop("actual")[:9])
     assert not changed["forecast"][9:].equals(table["forecast"][9:]) or not changed["sigma"].equals(table["sigma"])
 

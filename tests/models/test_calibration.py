@@ -9,7 +9,8 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from support.simulated import SPECS, label, noise, series_for
+from support.families import UNIVARIATE, each_example
+from support.simulated import noise
 
 
 def width(scores, step, level):
@@ -33,18 +34,18 @@ def test_widths_follow_the_rule_from_a_backtest(rows, level):
     assert_allclose([mean - lower, upper - mean], [sigma * (widths + widths[-1:] * 2)] * 2, rtol=1e-6)
 
 
-@pytest.mark.parametrize("spec", SPECS, ids=label)
-def test_any_model_changes_only_its_bounds_and_keeps_them(spec):
-    y, calibrated = series_for(spec, 160), dataclasses.replace(spec, calibrate=3)
-    fit, plain = tsa.fit(y[:150], calibrated), tsa.fit(y[:150], spec)
+@each_example(UNIVARIATE)
+def test_any_model_changes_only_its_bounds_and_keeps_them(example):
+    sample, calibrated = example.sample(160), dataclasses.replace(example.spec, calibrate=3)
+    past, later = sample[:150], sample[150:].arguments
+    fit, plain = (tsa.fit(spec=spec, **past.arguments) for spec in (calibrated, example.spec))
     assert (fit.params, fit.status, fit.spec.calibrate) == (plain.params, plain.status, 3)
-    stored = tsa.Fit.from_value(fit.to_series()).update(y[150:]).forecast(3)
-    expected = plain.update(y[150:]).forecast(3)
+    stored = tsa.Fit.from_value(fit.to_series()).update(**later).forecast(3)
+    expected = plain.update(**later).forecast(3)
     assert stored.select("mean", "sigma").equals(expected.select("mean", "sigma"))
     assert (stored["upper_95"] != expected["upper_95"]).all()
-    assert_allclose(
-        tsa.fit(1e6 * y[:150], calibrated).forecast(3)["upper_95"] / 1e6, fit.forecast(3)["upper_95"], rtol=1e-4
-    )
+    scaled = tsa.fit(1e6 * past.y, calibrated, exog=past.exog)
+    assert_allclose(scaled.forecast(3)["upper_95"] / 1e6, fit.forecast(3)["upper_95"], rtol=1e-4)
 
 
 @pytest.mark.parametrize(

@@ -11,18 +11,12 @@ import polars as pl
 import polars_tsa as tsa
 import pytest
 
-from support.calls import CALLS, EXOG, PAIR, PARTS, SPECS, THIRD, N, X, rows_for, series_in
+from support.calls import EXOG, PAIR, PARTS, SPECS, THIRD, N, X, rows_for, series_in
+from support.families import FAMILIES
+from support.functions import CALLS
 from support.guards import FLOATS, attempt, cases, watchdog  # noqa: F401
 
 pytestmark = pytest.mark.filterwarnings("ignore::polars_tsa.ConvergenceWarning", "ignore:overflow::test_extremes")
-
-IN_THEIR_OWN_FILES = {"hessenberg_basis", "unscented_filter"}
-RESULTS = {"AccuracyTest", "ChiSquareTest", "CountTest", "Fit", "LongRunVariance", "TransferEstimates", "UnitRootTest"}
-NO_OPTIONS = {"ConvergenceWarning", "DataError", "ExprNamespace", "FrameNamespace", "Spec", "expr", "frame"}
-
-
-def test_nothing_is_left_out():
-    assert set(tsa.__all__) - IN_THEIR_OWN_FILES == {*CALLS, *SPECS, *PARTS, *RESULTS, "VarBacktest", *NO_OPTIONS}
 
 
 def where(rows, value):
@@ -105,7 +99,8 @@ def test_a_spec_serves_an_extreme_series_or_names_the_problem(name):
     # In a frame method, none of them stops the query.
     table = PAIR.with_columns(x=THIRD)
     table = pl.concat(reshaped(table, shape).with_columns(shape=pl.lit(label)) for label, shape in SHAPES.items())
-    keys = {"y": ["a", "b"] if name.startswith("VAR") else "a", "exog": "x" if name == "TransferFunction" else None}
+    example = FAMILIES[name].simple
+    keys = {"y": ["a", "b"] if example.is_multivariate else "a", "exog": example.exog}
     models = table.tsa.fit(spec, by="shape", **keys).unnest("model")
     assert len(models) == len(SHAPES) - 1
     assert {"all nan", "all inf", "one -inf"} <= set(models.filter(status="failed")["shape"])

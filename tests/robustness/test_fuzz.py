@@ -14,14 +14,18 @@ import polars as pl
 import polars_tsa as tsa
 import pytest
 
+from support.families import EXAMPLES
 from support.guards import FLOATS, attempt, cases, watchdog  # noqa: F401
 from support.releases import FIRST
-from support.simulated import SPECS, TRANSFER, VECTOR_SPECS, driven, new_rows, series_for, varma
+from support.simulated import TRANSFER, arma, driven, new_rows, varma
 
 pytestmark = pytest.mark.filterwarnings("ignore::polars_tsa.ConvergenceWarning")
 
-MODEL = pl.col("model")
-FITS = [case["fit"] for case in pickle.loads((FIRST / "v1.pickle").read_bytes())]
+MODEL, REGRESSORS = pl.col("model"), ["price", "x"]
+# The released bytes try the decoder of version 1, and each family's examples that of the current version.
+STATES = [column[0]["state"] for column in pl.read_parquet(FIRST / "v1.parquet")]
+STATES += [example.fit(120).state for example in EXAMPLES]
+FITS = [tsa.Fit.from_value({"state": state}) for state in STATES]
 EMAS = pl.read_parquet(FIRST / "ema_v1.parquet").rows()
 
 
@@ -72,8 +76,8 @@ def mutants(state, donors, count):
 def verbs(fit, original):
     """Everything that can be done with a model, given rows that suit the one that it was made from."""
     y = 20 + varma(30)[:, :2] if original.variables else 20 + np.cos(np.arange(30))
-    exog, future = {"price": np.sin(np.arange(30))}, {"price": range(3)}
-    rows = {"y": new_rows(original), "exog": {"price": [0, 1]}}
+    exog, future = dict.fromkeys(REGRESSORS, np.sin(np.arange(30))), dict.fromkeys(REGRESSORS, range(3))
+    rows = {"y": new_rows(original), "exog": {name: [0, 1] for name in REGRESSORS}}
     for name in ["spec", "covariance", "intercept", "persistence", "half_life", "unconditional_variance"]:
         yield name, partial(getattr, fit, name)
     yield "last_time", lambda: fit.last_time
@@ -102,9 +106,9 @@ def verbs(fit, original):
         yield function.__name__, partial(function, y, fit, exog=exog)
 
 
-@pytest.mark.parametrize("original", FITS, ids=[fit.model for fit in FITS])
-def test_a_forged_model_is_refused_or_safe_to_use(original):
-    states = [original.state, *mutants(original.state, [fit.state for fit in FITS], 20)]
+@pytest.mark.parametrize(("genuine", "original"), list(zip(STATES, FITS, strict=True)), ids=[f.model for f in FITS])
+def test_a_forged_model_is_refused_or_safe_to_use(genuine, original):
+    states = [genuine, *mutants(genuine, STATES, 20)]
     fits = [attempt(state.hex(), partial(tsa.Fit.from_value, {"state": state})) for state in states]
     assert fits[0] is not None
     assert None in fits
@@ -113,8 +117,10 @@ def test_a_forged_model_is_refused_or_safe_to_use(original):
             attempt(f"{name} of {state.hex()}", verb)
     # In a column, a bad model spoils only its own row.
     fields = original.to_series()[[0] * len(states)].struct.unnest().with_columns(state=pl.Series(states))
-    models = pl.DataFrame({"model": fields.to_struct()}).with_columns(price=pl.lit([0.0, 1.0, 2.0]))
-    for query in [MODEL.tsa.forecast(3, future="price", paths=40), MODEL.tsa.summary(), MODEL.tsa.covariance()]:
+    models = pl.DataFrame({"model": fields.to_struct()}).with_columns(
+        pl.lit([0.0, 1.0, 2.0]).alias(x) for x in REGRESSORS
+    )
+    for query in [MODEL.tsa.forecast(3, future=REGRESSORS, paths=40), MODEL.tsa.summary(), MODEL.tsa.covariance()]:
         found = attempt(f"a column of {original.model}", partial(models.select, query), refusals=())
         assert found[:1].equals(models[:1].select(query))
 
@@ -175,21 +181,18 @@ def test_a_duration_is_the_sum_of_its_parts():
         assert list(tsa.ema(x, HOURS, tau=text)) == list(tsa.ema(x, HOURS, tau=total)), text
 
 
-def sample(spec):
-    """Rows that suit a spec."""
-    if spec is TRANSFER:
-        return dict(zip(["y", "exog"], driven(40), strict=True))
-    return {"y": 20 + varma(40)[:, :2] if spec in VECTOR_SPECS else series_for(spec, 40)}
-
-
 def fit_and_use(make, **rows):
     fit = tsa.fit(spec=make(), **rows)
     return fit, fit.summary(), fit.to_series()
 
 
-@pytest.mark.parametrize("spec", [*SPECS, *VECTOR_SPECS, TRANSFER], ids=lambda spec: type(spec).__name__)
-def test_any_name_in_fixed_is_refused_or_held(spec):
-    random, rows = Random(repr(spec)), sample(spec)
+SAMPLES = [(example.spec, example.sample(40).arguments) for example in EXAMPLES]
+SAMPLES.append((TRANSFER, dict(zip(["y", "exog"], driven(40), strict=True))))
+
+
+@pytest.mark.parametrize(("spec", "rows"), SAMPLES, ids=[type(spec).__name__ for spec, _ in SAMPLES])
+def test_any_name_in_fixed_is_refused_or_held(spec, rows):
+    random = Random(repr(spec))
     params = tsa.fit(spec=spec, **rows).params
     for _ in cases(20):
         names = random.choices(list(params), k=random.choice([1, 1, 2]))
@@ -201,7 +204,7 @@ def test_any_name_in_fixed_is_refused_or_held(spec):
 
 
 def test_any_text_in_a_state_space_matrix():
-    random, rows, accepted = Random(0), {"y": series_for(SPECS[0], 12), "exog": {"x": np.cos(np.arange(12))}}, 0
+    random, rows, accepted = Random(0), {"y": 20 + arma(12, [0.6], [0.3]), "exog": {"x": np.cos(np.arange(12))}}, 0
 
     def entry():
         name = garbled(random, random.choice(["a", "b", "q", "x", "x.y1", "sigma2", "-a", "2*a", "1.0", "nan"]))

@@ -10,21 +10,11 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from polars.testing import assert_frame_equal
 
-from support.simulated import AIRLINE, arma, estimates, garch, lag_polynomials, noise, series_for
+from support.families import FAMILIES
+from support.simulated import AIRLINE, arma, estimates, garch, lag_polynomials, noise
 
 Y = pl.col("y")
-FAMILIES = [
-    tsa.ARIMA((1, 1, 1), constant=True),
-    tsa.AutoARIMA(),
-    tsa.GARCH(),
-    tsa.ETS(trend="additive"),
-    tsa.AutoETS(),
-    tsa.Smoothing("brown"),
-    tsa.Theta(),
-    tsa.Naive("drift"),
-    tsa.NNAR(2, repeats=2, bootstrap=False),
-    tsa.Combination([tsa.ETS(), tsa.Naive("drift")]),
-]
+SIMPLE = {name: family.simple for name, family in FAMILIES.items() if not family.simple.is_multivariate}
 AUTOMATIC = [tsa.AutoETS(12), tsa.Theta(12), tsa.Combination([tsa.AutoARIMA(12), tsa.AutoETS(12)])]
 
 
@@ -32,24 +22,29 @@ def each(specs):
     return pytest.mark.parametrize("spec", specs, ids=lambda spec: type(spec).__name__)
 
 
-each_family = each(FAMILIES)
+each_family = pytest.mark.parametrize("example", SIMPLE.values(), ids=SIMPLE)
 
 
 @each_family
-def test_bad_series_among_healthy_ones(spec, engine):
+def test_bad_series_among_healthy_ones(example, engine):
+    spec, exog = example.spec, example.exog
     bad = {"two rows": [1.0, 2.0], "all null": [None] * 50, "infinite": [*noise(49), np.inf]}
-    series = {**{f"{i:03}": series_for(spec, 200, i) for i in range(100)}, **bad}
-    rows = pl.concat(pl.DataFrame({"id": key, "y": pl.Series(y, dtype=pl.Float64)}) for key, y in series.items()).lazy()
-    for query in [rows.group_by("id").agg(Y.tsa.fit(spec)), rows.with_columns(Y.tsa.fit(spec).over("id")).unique("id")]:
+    series = {f"{i:03}": example.sample(200, i) for i in range(100)}
+    series |= {key: example.sample(len(y)).with_y(pl.Series(y, dtype=pl.Float64)) for key, y in bad.items()}
+    rows = pl.concat(pl.DataFrame({"id": key, **sample.columns}) for key, sample in series.items()).lazy()
+    model = Y.tsa.fit(spec, exog=exog)
+    for query in [rows.group_by("id").agg(model), rows.with_columns(model.over("id")).unique("id")]:
         models = query.collect(engine=engine).unnest("y")
         assert (models["status"] == "ok").sum() == 100
         failed = models.filter(status="failed").sort("id")
         causes = ["no observed values", "row 49 is infinite", "too short"]
         assert all(cause in message for cause, message in zip(causes, failed["message"], strict=True))
         assert failed.select("loglik", "params", "state").null_count().row(0) == (3, 3, 3)
-    table = rows.tsa.forecast(spec, y="y", by="id", horizon=4).collect(engine=engine)
+    table = rows.tsa.forecast(spec, y="y", by="id", exog=exog, horizon=4).collect(engine=engine)
     assert (len(table), table["mean"].null_count(), (table["status"] == "failed").sum()) == (412, 12, 12)
-    fitted = rows.select("id", Y.tsa.in_sample(spec).over("id").struct.field("fitted")).collect(engine=engine)
+    fitted = rows.select("id", Y.tsa.in_sample(spec, exog=exog).over("id").struct.field("fitted")).collect(
+        engine=engine
+    )
     assert set(fitted.drop_nulls()["id"]) == set(series) - set(bad)
 
 
@@ -197,29 +192,30 @@ def test_a_seasonal_difference_at_365(context, gaps):
 
 
 @each_family
-def test_save_load_and_add_rows_one_at_a_time(spec, engine, tmp_path):
-    y = series_for(spec, 205)
-    rows, path = pl.LazyFrame({"id": 1, "t": range(205), "y": y}), tmp_path / "models.parquet"
-    models = rows.head(200).tsa.fit(spec, y="y", time="t", by="id").collect(engine=engine)
+def test_save_load_and_add_rows_one_at_a_time(example, engine, tmp_path):
+    sample, keys = example.sample(205), {"y": "y", "time": "t", "by": "id", "exog": example.exog}
+    rows, path = pl.LazyFrame({"id": 1, "t": range(205), **sample.columns}), tmp_path / "models.parquet"
+    models = rows.head(200).tsa.fit(example.spec, **keys).collect(engine=engine)
     for row in range(200, 205):
         models.write_parquet(path)
-        models = pl.scan_parquet(path).tsa.update(rows.slice(row, 1), y="y", time="t", by="id").collect(engine=engine)
+        models = pl.scan_parquet(path).tsa.update(rows.slice(row, 1), **keys).collect(engine=engine)
     fit = tsa.Fit.from_value(models["model"])
-    whole = tsa.fit(y, dataclasses.replace(fit.spec, fixed=fit.params), time=range(205))
+    whole = tsa.fit(spec=dataclasses.replace(fit.spec, fixed=fit.params), **sample.arguments, time=range(205))
     assert_frame_equal(fit.forecast(6), whole.forecast(6), rel_tol=1e-11)
 
 
 def test_causal_outputs_ignore_the_future(context):
     y = garch(600)
-    models = [tsa.fit(garch(300, seed=1), spec) for spec in FAMILIES]
+    past, x = garch(300, seed=1), noise(600, 2)
+    models = [tsa.fit(past, e.spec, exog=e.regressor and {"x": x[:300]}) for e in SIMPLE.values()]
     causal = [
         Y.tsa.diff(2),
         Y.tsa.undiff(start=0),
         Y.tsa.ema(tau=9, interpolation="linear", iterations=3),
-        *map(Y.tsa.out_of_sample, models),
+        *(Y.tsa.out_of_sample(model, exog="x") for model in models),
     ]
     for expression in causal:
-        before, after = (context.rows(expression, y=values) for values in (y, np.r_[y[:500], 50 * noise(100)]))
+        before, after = (context.rows(expression, y=values, x=x) for values in (y, np.r_[y[:500], 50 * noise(100)]))
         assert before[:500].equals(after[:500])
         assert not before[500:].equals(after[500:])
 

@@ -24,15 +24,11 @@ import polars as pl
 import polars_tsa as tsa
 from polars_tsa import plot
 
-from support.calls import AR, BACKTEST, CALLS, EXOG, PAIR, SPECS, THIRD, N, X, evaluated, rows_for
+from support.calls import AR, EXOG, PAIR, SPECS, THIRD, N, X, evaluated, rows_for
+from support.functions import BACKTEST, CALLS, PLAIN_ONLY
 from support.simulated import months
 
-FUNCTIONS = {name for name in tsa.__all__ if inspect.isfunction(getattr(tsa, name))}
-NOISE = {"state_covariance": 1, "observation_covariance": 1, "initial_state": 0, "initial_covariance": 1}
-PLAIN_ONLY = {
-    "hessenberg_basis": {"transition": np.eye(2), "observation": [3, 4]},
-    "unscented_filter": {"y": X, "transition": lambda x, t: x, "observation": lambda x, t: x, **NOISE},
-}
+PUBLIC_FUNCTIONS = {name for name in tsa.__all__ if inspect.isfunction(getattr(tsa, name))}
 # Expressions on a model column that a Fit has too, but no function.
 OF_A_FIT = ["covariance", "half_life", "intercept", "persistence", "summary", "unconditional_variance"]
 
@@ -144,7 +140,7 @@ def signatures():
     yield f"tsa.__version__: {type(tsa.__version__).__name__}"
     for name in sorted(tsa.__all__):
         item = getattr(tsa, name)
-        yield from function_facts(f"tsa.{name}", item) if name in FUNCTIONS else class_facts(name, item)
+        yield from function_facts(f"tsa.{name}", item) if name in PUBLIC_FUNCTIONS else class_facts(name, item)
     for name in sorted(plot.__all__):
         yield from function_facts(f"plot.{name}", getattr(plot, name))
     for name, function in sorted(spark_functions().items()):

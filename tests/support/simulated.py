@@ -9,36 +9,6 @@ from scipy import linalg, signal, stats
 
 AIRLINE = tsa.ARIMA(order=(0, 1, 1), seasonal_order=(0, 1, 1), period=12)
 
-# Between them these reach every branch of every family.
-SPECS = [
-    tsa.ARIMA(order=(1, 0, 1)),
-    tsa.ARIMA(order=(1, 1, 0), constant=True),
-    tsa.ARIMA(order=(1, 0, 0), seasonal_order=(0, 1, 1), period=4, constant=True),
-    tsa.GARCH(),
-    tsa.GARCH(kind="gjr", dist="t", mean="zero"),
-    tsa.GARCH(2, 1),
-    tsa.ARIMA(order=(1, 0, 0), box_cox=0.5, bias_adjust=True),
-    tsa.AutoARIMA(period=4, max_order=(2, 1, 2)),
-    tsa.GARCH(kind="egarch", fixed={"beta1": 0.8}),
-    tsa.GARCH(kind="agarch1", dist="t", arma=(1, 1)),
-    tsa.GARCH(kind="aparch", mean="zero", fixed={"delta": 1.5}),
-    tsa.ETS("additive", "additive", "additive", 4, damped=True),
-    tsa.ETS("multiplicative", "multiplicative", "multiplicative", 4),
-    tsa.AutoETS(4),
-    tsa.Smoothing("brown"),
-    tsa.Smoothing("multiplicative", 4, start_rows=12),
-    tsa.Theta(4),
-    tsa.Naive("drift"),
-    tsa.NNAR(1, 1, 4, repeats=3, bootstrap=False),
-    tsa.Combination([tsa.ARIMA((1, 1, 0)), tsa.ETS(), tsa.Naive("seasonal", 4)], weights=[1, 2, 1]),
-    tsa.StateSpace.local_level(4),
-]
-VECTOR_SPECS = [
-    tsa.VAR(max_order=3),
-    tsa.VAR(1, d=[1, 0], transform=["log", None]),
-    tsa.VARMA((1, 1)),
-    tsa.StateSpace([1, 1], np.eye(2), state_covariance=[["a", "b"], ["b", "c"]], observation_covariance=["r1", "r2"]),
-]
 AR, MA = (
     np.array([[0.6, 0.2, 0], [-0.2, 0.5, 0.1], [0.1, 0, -0.5]]),
     np.array([[0.4, 0, 0.2], [0.1, 0.3, 0], [0, -0.2, -0.3]]),
@@ -70,11 +40,6 @@ OPERATORS = [
     ("ema_diff", {"tau": 30}),
     ("ema_volatility", {"tau": 30, "diff_tau": 5}),
 ]
-
-
-def label(spec):
-    name = type(spec).__name__
-    return name if name.startswith("Auto") else tsa.fit(series_for(spec, 200), spec).model
 
 
 def noise(n, seed=0):
@@ -137,17 +102,6 @@ def seasonal(n, seed=0, season=0.1):
         + season * pattern
         + 0.01 * error
     )
-
-
-def series_for(spec, n, seed=0):
-    if not isinstance(spec, tsa.ARIMA | tsa.AutoARIMA | tsa.GARCH):
-        return seasonal(n, seed)
-    if isinstance(spec, tsa.GARCH):
-        return garch(n, alpha=0.15, beta=0.7, gamma=0.1, nu=8, seed=seed)
-    y = arma(n, [0.6], [0.3], seed) + 0.2
-    if isinstance(spec, tsa.AutoARIMA):
-        return 20 + y + np.resize([1, -1, 0, 0], n)
-    return y.cumsum() if spec.order[1] else 20 + y + np.resize([3, -1, 0, -2], n) * spec.seasonal_order[1]
 
 
 def months(n):
