@@ -25,7 +25,7 @@ impl Error {
 pub type Result<T> = std::result::Result<T, Error>;
 
 /// Lets a series' own failure through as a value, its cause. A wrong call is still an error.
-pub fn survived<T>(result: Result<T>) -> Result<std::result::Result<T, String>> {
+pub fn catch_data_error<T>(result: Result<T>) -> Result<std::result::Result<T, String>> {
     match result {
         Err(Error::Data(cause)) => Ok(Err(cause)),
         result => result.map(Ok),

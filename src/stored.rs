@@ -25,7 +25,7 @@ pub trait Stored: Serialize + DeserializeOwned {
     const NAME: &str;
 
     /// Whether a decoded value is safe to use, since a checksum can be forged.
-    fn is_sound(&self) -> bool;
+    fn is_valid(&self) -> bool;
 }
 
 /// The value as bytes.
@@ -57,7 +57,7 @@ pub fn decode<T: Stored>(bytes: &[u8]) -> Result<T> {
         return Err(data_error!("the state is truncated or altered: its checksum does not match"));
     }
     match postcard::take_from_bytes::<T>(body) {
-        Ok((value, [])) if version == T::VERSION && value.is_sound() => Ok(value),
+        Ok((value, [])) if version == T::VERSION && value.is_valid() => Ok(value),
         _ => Err(data_error!("the state is altered: it does not describe a valid {}", T::NAME)),
     }
 }

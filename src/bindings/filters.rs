@@ -6,9 +6,9 @@ use super::source::Source;
 use super::table::{Answer, records};
 use crate::error::{Result, data_error};
 use crate::limits;
-use crate::models::arima::{Arima, Arma};
+use crate::models::families::arima::{Arima, Arma};
+use crate::models::families::transfer::{Rational, Weight, impulse_weights, prewhiten};
 use crate::models::rows::Rows;
-use crate::models::transfer::{Rational, Weight, impulse_weights, prewhiten};
 
 records! {
     Weight { lag, correlation, value, std_error }

@@ -6,10 +6,10 @@ use serde::Deserialize;
 
 use crate::calendar::axis::NO_TIME;
 use crate::calendar::grid::Every;
-use crate::error::{Result, call_error, data_error, survived};
+use crate::error::{Result, call_error, catch_data_error, data_error};
 use crate::limits;
 use crate::models::forecast::Forecaster;
-use crate::models::origins::{Seen, Walk};
+use crate::models::origins::{RollingOrigin, Seen};
 use crate::models::rows::{Data, Rows};
 use crate::models::{Spec, Status, driver};
 
@@ -120,7 +120,7 @@ impl Backtest {
             let (spec, width) = (&self.specs[i].1, rows.width());
             let found =
                 driver::with_periods(spec, spec.own_rows(rows), self.every, |data| self.trials(spec, data, workers));
-            Ok(match survived(found)? {
+            Ok(match catch_data_error(found)? {
                 Ok((trials, placing)) => Record { times: placing.times(rows), width, trials },
                 Err(cause) => {
                     Record { times: vec![NO_TIME], width, trials: vec![self.failed(0, &vec![f64::NAN; width], cause)] }
@@ -158,20 +158,20 @@ impl Backtest {
 
     fn trials(&self, spec: &Spec, data: &Data, workers: &impl Workers) -> Result<Vec<Trial>> {
         let origins = self.origins_in(data)?;
-        let walk = Walk { spec, data, window: self.window.filter(|_| !self.growing) };
+        let rolling = RollingOrigin { spec, data, window: self.window.filter(|_| !self.growing) };
         let blocks: Vec<_> = origins.chunks(self.refit_every).collect();
         let trials = workers.map(blocks.len(), |block| {
             let mut pieces: Vec<(&[usize], Seen)> = Vec::new();
             for piece in blocks[block].chunks(PIECE) {
                 let earlier = pieces.last().map(|(before, seen)| (before[0], seen.clone()));
-                pieces.push((piece, walk.reach(earlier, piece[0])?));
+                pieces.push((piece, rolling.reach(earlier, piece[0])?));
             }
             workers.map(pieces.len(), |piece| {
                 let (origins, mut seen) = pieces[piece].clone();
-                let mut trials = vec![self.trial(&walk, &seen, origins[0])?];
+                let mut trials = vec![self.trial(&rolling, &seen, origins[0])?];
                 for pair in origins.windows(2) {
-                    seen = walk.reach(Some((pair[0], seen)), pair[1])?;
-                    trials.push(self.trial(&walk, &seen, pair[1])?);
+                    seen = rolling.reach(Some((pair[0], seen)), pair[1])?;
+                    trials.push(self.trial(&rolling, &seen, pair[1])?);
                 }
                 Ok(trials)
             })
@@ -179,14 +179,14 @@ impl Backtest {
         Ok(trials.into_iter().flatten().flatten().collect())
     }
 
-    fn trial(&self, walk: &Walk, seen: &Seen, origin: usize) -> Result<Trial> {
-        let targets = walk.targets(origin, self.forecaster.horizon);
-        let (actual, width) = (walk.actual(targets.clone()), walk.data.width());
+    fn trial(&self, rolling: &RollingOrigin, seen: &Seen, origin: usize) -> Result<Trial> {
+        let targets = rolling.targets(origin, self.forecaster.horizon);
+        let (actual, width) = (rolling.actual(targets.clone()), rolling.data.width());
         let model = match seen {
             Ok(model) => model,
             Err(cause) => return Ok(self.failed(origin, actual, cause.clone())),
         };
-        let found = walk.ahead(model, targets, false, |horizon, future| {
+        let found = rolling.ahead(model, targets, false, |horizon, future| {
             let columns = Forecaster { horizon, ..self.forecaster.clone() }.forecast(model, future)?;
             let unknown = || std::iter::repeat_n(f64::NAN, actual.len() - horizon * width);
             Ok((
@@ -194,7 +194,7 @@ impl Backtest {
                 columns.chunks(horizon * width).flat_map(|column| column.iter().copied().chain(unknown())).collect(),
             ))
         });
-        Ok(match survived(found)? {
+        Ok(match catch_data_error(found)? {
             Ok((steps, columns)) => {
                 let cut = (steps * width < actual.len())
                     .then(|| format!("no forecast from step {}, which lacks a regressor", steps + 1));

@@ -75,15 +75,15 @@ impl DieboldMariano {
             .and(reject_infinity(other, 0))
             .map_err(|error| data_error!("in a forecast, {error}"))?;
         let score = if self.loss == Loss::Percentage { Score::Mape } else { Score::Mae };
-        let losses: Vec<_> = (0..y.len()).map(|t| [first(t), second(t)].map(|f| score.loss(y[t], f))).collect();
-        if let Some(row) = losses.iter().position(|[a, b]| a.is_infinite() || b.is_infinite()) {
+        let degradations: Vec<_> = (0..y.len()).map(|t| [first(t), second(t)].map(|f| score.loss(y[t], f))).collect();
+        if let Some(row) = degradations.iter().position(|[a, b]| a.is_infinite() || b.is_infinite()) {
             return Err(data_error!("row {row} is {}, which makes its loss infinite", y[row]));
         }
         let (unit, p) = (
-            power_of_two(losses.as_flattened().iter().copied().fold(0.0, f64::max)),
+            power_of_two(degradations.as_flattened().iter().copied().fold(0.0, f64::max)),
             1 + i32::from(self.loss == Loss::Squared),
         );
-        let differences: Vec<f64> = losses.iter().map(|[a, b]| (a / unit).powi(p) - (b / unit).powi(p)).collect();
+        let differences: Vec<f64> = degradations.iter().map(|[a, b]| (a / unit).powi(p) - (b / unit).powi(p)).collect();
         let nobs = count_observed(&differences);
         if nobs <= self.horizon {
             return Err(data_error!("{nobs} rows have both forecasts, and a horizon of {} needs more", self.horizon));

@@ -6,7 +6,7 @@ use serde::Deserialize;
 
 use super::risk::{Method, Risk};
 use crate::calendar::grid::Every;
-use crate::error::{Result, call_error, data_error, survived};
+use crate::error::{Result, call_error, catch_data_error, data_error};
 use crate::limits;
 use crate::models::driver::Placing;
 use crate::models::fitted::Fitted;
@@ -77,7 +77,7 @@ impl RollingRisk {
                 data.slice(if self.growing { first } else { start - self.window }..start),
                 start..count.min(start + self.refit_every),
             );
-            let mut refit = survived(driver::fit(spec, past.rows(), None))?
+            let mut refit = catch_data_error(driver::fit(spec, past.rows(), None))?
                 .ok()
                 .filter(|fitted| fitted.residuals.is_some() == spec.bootstrap);
             refit.iter_mut().flat_map(|fitted| &mut fitted.residuals).for_each(Residuals::uncentre);
@@ -100,7 +100,7 @@ impl RollingRisk {
     ) -> Result<Option<Fitted>> {
         let rows = data.slice(block.clone());
         if let Some(fitted) = model.as_ref().filter(|_| !self.risk.is_simulated())
-            && let Ok(steps) = survived(driver::out_of_sample(fitted.clone(), rows.rows()))?
+            && let Ok(steps) = catch_data_error(driver::out_of_sample(fitted.clone(), rows.rows()))?
         {
             let standardised = self.risk.standardised(fitted);
             for ((t, mean), sigma) in block.zip(steps.fitted).zip(steps.sigma) {
@@ -115,9 +115,9 @@ impl RollingRisk {
                 break;
             };
             // Near the end, the regressors of the coming periods may not be known.
-            let measures = survived(self.risk.measure(fitted.clone(), data.slice(t..data.y.len()).rows()))?;
+            let measures = catch_data_error(self.risk.measure(fitted.clone(), data.slice(t..data.y.len()).rows()))?;
             out.columns.iter_mut().zip(measures.unwrap_or_default()).for_each(|(column, value)| column[t] = value);
-            model = survived(driver::update(fitted, data.slice(t..t + 1).rows()))?.ok();
+            model = catch_data_error(driver::update(fitted, data.slice(t..t + 1).rows()))?.ok();
         }
         Ok(model)
     }

@@ -76,8 +76,8 @@ impl Score {
         }
         let forecast = beside(y, "forecast", first)?;
         reject_infinity(first, 0).map_err(|error| data_error!("in forecast, {error}"))?;
-        let losses = rows.clone().map(|t| self.loss(y[t], forecast(t)));
-        let mean = power_mean(losses, if *self == Self::Rmse { 2 } else { 1 }).ok_or_else(nothing)?;
+        let degradations = rows.clone().map(|t| self.loss(y[t], forecast(t)));
+        let mean = power_mean(degradations, if *self == Self::Rmse { 2 } else { 1 }).ok_or_else(nothing)?;
         match *self {
             Self::Mape if mean.is_infinite() => {
                 let row = rows.take_while(|&t| !self.loss(y[t], forecast(t)).is_infinite()).count();

@@ -6,7 +6,7 @@ use serde::Deserialize;
 
 use super::backtest::{Backtest, Record, Workers};
 use super::scores::Score;
-use crate::error::{Result, data_error, survived};
+use crate::error::{Result, catch_data_error, data_error};
 use crate::models::fitted::Fitted;
 use crate::models::rows::Rows;
 use crate::models::summary::number;
@@ -58,7 +58,7 @@ impl Selection {
         let (names, mut failures) = (self.backtest.names(), Vec::new());
         for &(i, ref verdict) in &ranking {
             let (name, spec) = (&names[i], &specs[i].1);
-            let mut fitted = match survived(driver::fit(spec, spec.own_rows(rows), *every))? {
+            let mut fitted = match catch_data_error(driver::fit(spec, spec.own_rows(rows), *every))? {
                 Ok(fitted) => fitted,
                 Err(cause) => {
                     failures.push(format!("{name} failed: {cause}"));
@@ -75,10 +75,10 @@ impl Selection {
                     fitted.notes.insert(0, format!("chose {name}, with a backtest {measure} of {}", number(score)));
                 }
                 Err(cause) => {
-                    fitted.step_down(format!("took {name}, the first spec that fits, without a score: {cause}"))
+                    fitted.mark_fallback(format!("took {name}, the first spec that fits, without a score: {cause}"))
                 }
             }
-            failures.into_iter().rev().for_each(|failure| fitted.step_down(failure));
+            failures.into_iter().rev().for_each(|failure| fitted.mark_fallback(failure));
             return Ok(fitted);
         }
         Err(data_error!("{}", failures.join("; ")))

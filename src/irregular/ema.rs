@@ -55,7 +55,7 @@ impl Stored for Snapshot {
     const VERSION: u8 = 1;
     const NAME: &str = "EMA state";
 
-    fn is_sound(&self) -> bool {
+    fn is_valid(&self) -> bool {
         let (passes, is_blank) = (self.definition.chains(), self.chains.iter().all(Vec::is_empty));
         let fits =
             |(latest, passes): (&Vec<f64>, &usize)| latest.len().checked_sub(1) == Some(*passes) && all_finite(latest);

@@ -5,9 +5,9 @@
 //! from the smoothed moments. The two kinds take turns, each with its own E-step, so that every step goes uphill.
 
 use super::layout::{Entry, Layout, Part, Start};
+use super::parametrization::{Block, blocks};
 use super::passes::Kalman;
 use super::search::Problem;
-use super::variables::{Block, blocks};
 use crate::error::{Result, call_error, data_error};
 use crate::math::gram::Sweep;
 use crate::math::linalg::Matrix;

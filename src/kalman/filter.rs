@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::layout::{Layout, Part};
 use super::measurement::Measurement;
-use super::spread::Spread;
+use super::sqrt_covariance::SqrtCovariance;
 use super::system::System;
 use crate::interrupt;
 use crate::math::linalg::{Matrix, inner};
@@ -15,12 +15,12 @@ const SETTLED: f64 = 1e-13;
 
 /// The distribution of the next row's state. Its fields, in this order, are part of the stored format.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Belief<R = f64> {
+pub struct StateEstimate<R = f64> {
     pub(super) mean: Vec<R>,
-    pub(super) spread: Spread<R>,
+    pub(super) spread: SqrtCovariance<R>,
 }
 
-impl Belief {
+impl StateEstimate {
     /// What is known before the first row.
     pub fn initial(layout: &Layout, values: &[f64]) -> Self {
         System::new(layout, values).initial(&layout.start)
@@ -30,7 +30,7 @@ impl Belief {
     pub fn one_row_after(mean: Vec<f64>, shocks: &Matrix) -> Self {
         let (m, own) = (mean.len(), shocks.root());
         let root = Matrix::from_fn(m, m, |i, j| if i.max(j) < own.rows() { own[i][j] } else { 0.0 });
-        Self { mean, spread: Spread { root, diffuse: Matrix::zeros(0, m) } }
+        Self { mean, spread: SqrtCovariance { root, diffuse: Matrix::zeros(0, m) } }
     }
 
     /// The same, with a diffuse state taken to be exactly its mean, so that paths can start from it.
@@ -50,8 +50,8 @@ impl Belief {
     }
 
     /// Whether a decoded value describes this many states.
-    pub fn is_sound(&self, states: usize) -> bool {
-        let Spread { root, diffuse } = &self.spread;
+    pub fn is_valid(&self, states: usize) -> bool {
+        let SqrtCovariance { root, diffuse } = &self.spread;
         self.mean.len() == states
             && root.has_shape(states, states)
             && diffuse.has_shape(diffuse.rows().min(states), states)
@@ -63,9 +63,9 @@ pub struct Filter<R> {
     pub system: System<R>,
     pub mean: Vec<R>,
     /// The spread before the row, after it, and before the next.
-    pub before: Spread<R>,
-    pub after: Spread<R>,
-    pub next: Spread<R>,
+    pub before: SqrtCovariance<R>,
+    pub after: SqrtCovariance<R>,
+    pub next: SqrtCovariance<R>,
     pub measurement: Measurement<R>,
     /// The row less its inputs, and then its readings' innovations.
     pub values: Vec<R>,
@@ -80,7 +80,7 @@ pub struct Filter<R> {
 }
 
 impl<R: Real> Filter<R> {
-    pub fn new(system: System<R>, Belief { mean, spread }: Belief<R>) -> Self {
+    pub fn new(system: System<R>, StateEstimate { mean, spread }: StateEstimate<R>) -> Self {
         let (noise, m, shocks) = (system.matrix(Part::ObservationCovariance), mean.len(), system.noise.columns());
         let (k, mut ends) = (noise.rows(), vec![shocks; m]);
         let is_correlated =
@@ -104,8 +104,8 @@ impl<R: Real> Filter<R> {
     }
 
     /// The distribution of the next row's state.
-    pub fn belief(self) -> Belief<R> {
-        Belief { mean: self.mean, spread: self.next }
+    pub fn state_estimate(self) -> StateEstimate<R> {
+        StateEstimate { mean: self.mean, spread: self.next }
     }
 
     /// Sets the matrices, the spreads and the gains for row `t`, whose values are `y`. Returns whether they are new.

@@ -3,9 +3,9 @@
 //! In the right orthogonal basis, `C` over `A` is lower trapezoidal. The array that each row triangularises is then
 //! banded, which takes most of the work out of a model with many states and few variables.
 
-use super::filter::{Belief, Filter};
+use super::filter::{Filter, StateEstimate};
 use super::layout::Part;
-use super::spread::triangularise;
+use super::sqrt_covariance::triangularise;
 use crate::error::{Result, call_error};
 use crate::limits;
 use crate::math::linalg::{Matrix, add_multiple, inner};
@@ -88,6 +88,6 @@ impl<R: Real> Filter<R> {
         let mut spread = self.next;
         let mut work = into.times(&spread.root);
         vectorized!(R, triangularise(&mut work, |_| m, &mut spread.root));
-        Self::new(system, Belief { mean: (0..m).map(|i| inner(&into[i], &self.mean)).collect(), spread })
+        Self::new(system, StateEstimate { mean: (0..m).map(|i| inner(&into[i], &self.mean)).collect(), spread })
     }
 }

@@ -114,7 +114,7 @@ impl Layout {
     }
 
     /// Whether every entry is in range, for this many parameters.
-    pub fn is_sound(&self, parameters: usize) -> bool {
+    pub fn is_valid(&self, parameters: usize) -> bool {
         self.terms.iter().all(|&(part, i, j, entry)| {
             let is_known = match entry {
                 Entry::Number(value) => value.is_finite(),

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::layout::Part;
-use super::spread::Spread;
+use super::sqrt_covariance::SqrtCovariance;
 use super::system::System;
 use crate::math::distributions::LN_2PI;
 use crate::math::elementary::ln;
@@ -75,7 +75,14 @@ impl<R: Real> Measurement<R> {
 
     /// Works out the gains for the values present in `y`, and takes `spread` past them. `variances` are its diagonal.
     #[inline(always)]
-    pub fn prepare(&mut self, system: &System<R>, y: &[f64], spread: &mut Spread<R>, variances: &[R], f: &mut [R]) {
+    pub fn prepare(
+        &mut self,
+        system: &System<R>,
+        y: &[f64],
+        spread: &mut SqrtCovariance<R>,
+        variances: &[R],
+        f: &mut [R],
+    ) {
         let (zero, given) = (R::splat(0.0), system.matrix(Part::ObservationCovariance));
         self.rows.copy_from(system.matrix(Part::Observation));
         self.noise.copy_from(given);

@@ -11,18 +11,18 @@ mod filter;
 pub mod hessenberg;
 pub mod layout;
 mod measurement;
+mod objective;
+mod parametrization;
 pub mod passes;
 pub mod search;
 pub mod smoother;
-mod spread;
-mod surface;
+mod sqrt_covariance;
 mod system;
 #[cfg(test)]
 mod tests;
 pub mod unscented;
-mod variables;
 
-pub use filter::Belief;
+pub use filter::StateEstimate;
 
 /// Consecutive periods.
 #[derive(Clone, Copy, Debug)]

@@ -1,7 +1,7 @@
 //! Passes of the filter over many rows: for the likelihood, for predictions, for paths, and for all that it knows.
 
 use super::Observations;
-use super::filter::{Belief, Filter};
+use super::filter::{Filter, StateEstimate};
 use super::layout::{Layout, Part};
 use super::system::System;
 use crate::error::{Result, data_error};
@@ -20,7 +20,7 @@ pub struct Kalman<'a> {
 
 /// What a run of rows adds to the likelihood.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Tally {
+pub struct LikelihoodSums {
     /// The log-likelihood of the observations that were not needed to settle a diffuse start.
     pub loglik: f64,
     /// What those others add, by Durbin and Koopman's convention.
@@ -34,8 +34,8 @@ pub struct Tally {
 /// Minus the log-likelihood in each lane, given the observations that settle a diffuse start. It keeps nothing from row to row but the state.
 pub fn cost<R: Real>(layout: &Layout, values: &[R], Observations { y, columns }: Observations) -> R {
     let system = System::new(layout, values);
-    let (belief, mut total) = (system.initial(&layout.start), R::splat(0.0));
-    let (mut filter, mut may_turn) = (Filter::new(system, belief), true);
+    let (state_estimate, mut total) = (system.initial(&layout.start), R::splat(0.0));
+    let (mut filter, mut may_turn) = (Filter::new(system, state_estimate), true);
     let mut rows = y.chunks_exact(layout.variables).enumerate();
     while rows.len() > 0 {
         // The states' sizes are known once the start has passed through them all.
@@ -94,7 +94,7 @@ impl Filter<f64> {
     }
 
     /// Absorbs a prepared row and adds it to the tally.
-    pub(super) fn take(&mut self, y: &[f64], columns: &[&[f64]], t: usize, tally: &mut Tally) -> Result<()> {
+    pub(super) fn take(&mut self, y: &[f64], columns: &[&[f64]], t: usize, tally: &mut LikelihoodSums) -> Result<()> {
         let (squares, [ordinary, diffuse]) = (self.absorb(y, columns, t), self.measurement.logs);
         if squares.is_infinite() && self.measurement.is_degenerate {
             return Err(data_error!(
@@ -125,24 +125,24 @@ pub const TRACED: [&str; 8] = [
 ];
 
 impl Kalman<'_> {
-    pub(super) fn filter(&self, belief: Option<Belief>) -> Filter<f64> {
+    pub(super) fn filter(&self, state_estimate: Option<StateEstimate>) -> Filter<f64> {
         let system = System::new(self.layout, self.values);
-        let belief = belief.unwrap_or_else(|| system.initial(&self.layout.start));
-        Filter::new(system, belief)
+        let state_estimate = state_estimate.unwrap_or_else(|| system.initial(&self.layout.start));
+        Filter::new(system, state_estimate)
     }
 
     pub(super) fn require_room(&self, y: &[f64]) -> Result<()> {
         self.layout.require_room(y.len() / self.layout.variables)
     }
 
-    /// Takes `belief` past some rows. `predicted` gets the mean and variance of each value, NaN if it is diffuse.
+    /// Takes `state_estimate` past some rows. `predicted` gets the mean and variance of each value, NaN if it is diffuse.
     pub fn advance(
         &self,
-        belief: &mut Belief,
+        state_estimate: &mut StateEstimate,
         Observations { y, columns }: Observations,
         mut predicted: Option<&mut dyn FnMut(f64, f64)>,
-    ) -> Result<Tally> {
-        let (mut filter, mut tally) = (self.filter(Some(belief.clone())), Tally::default());
+    ) -> Result<LikelihoodSums> {
+        let (mut filter, mut tally) = (self.filter(Some(state_estimate.clone())), LikelihoodSums::default());
         let (mut mean, mut errors) = (filter.values.clone(), Matrix::default());
         for (t, y) in y.chunks_exact(self.layout.variables).enumerate() {
             let is_new = filter.prepare(y, columns, t);
@@ -160,7 +160,7 @@ impl Kalman<'_> {
             filter.take(y, columns, t, &mut tally)?;
             filter.move_on(columns, t);
         }
-        *belief = filter.belief();
+        *state_estimate = filter.state_estimate();
         Ok(tally)
     }
 
@@ -169,7 +169,7 @@ impl Kalman<'_> {
         let (mut filter, mut out, k) = (self.filter(None), vec![f64::NAN; y.len()], self.layout.variables);
         for (t, y) in y.chunks_exact(k).enumerate() {
             filter.prepare(y, columns, t);
-            filter.take(y, columns, t, &mut Tally::default())?;
+            filter.take(y, columns, t, &mut LikelihoodSums::default())?;
             for reading in filter.measurement.readings.iter().filter(|reading| reading.weight > 0.0) {
                 out[t * k + reading.variable] = filter.values[reading.variable] * reading.weight.sqrt();
             }
@@ -179,10 +179,10 @@ impl Kalman<'_> {
     }
 
     /// Replaces paths of standard normal draws, each `horizon` rows long, with the values whose innovations they are.
-    pub fn simulate(&self, belief: &Belief, horizon: usize, columns: &[&[f64]], paths: &mut [f64]) {
-        let (mut filter, k) = (self.filter(Some(belief.clone())), self.layout.variables);
+    pub fn simulate(&self, state_estimate: &StateEstimate, horizon: usize, columns: &[&[f64]], paths: &mut [f64]) {
+        let (mut filter, k) = (self.filter(Some(state_estimate.clone())), self.layout.variables);
         let (mut means, mut expected, mut root) =
-            (vec![belief.mean.clone(); paths.len() / (horizon * k)], vec![0.0; k], Matrix::default());
+            (vec![state_estimate.mean.clone(); paths.len() / (horizon * k)], vec![0.0; k], Matrix::default());
         let mut present = expected.clone();
         for t in 0..horizon {
             // A value that is still diffuse has no distribution to draw from.
@@ -226,7 +226,7 @@ impl Kalman<'_> {
             filter.expect(&filter.mean, columns, t, &mut errors);
             out[0].extend(&filter.mean);
             out[4].extend(y.iter().zip(&errors).map(|(y, mean)| y - mean));
-            let mut tally = Tally::default();
+            let mut tally = LikelihoodSums::default();
             filter.take(y, columns, t, &mut tally)?;
             out[2].extend(&filter.mean);
             out[7].push(tally.loglik + if counts_diffuse { tally.diffuse } else { 0.0 });

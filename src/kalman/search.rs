@@ -2,9 +2,9 @@
 
 use super::Observations;
 use super::layout::Layout;
+use super::objective::Objective;
+use super::parametrization::Parametrization;
 use super::passes::cost;
-use super::surface::Surface;
-use super::variables::Variables;
 use crate::math::linalg::Matrix;
 use crate::math::newton::{Derivatives, Minimum, Search};
 use crate::math::region::Region;
@@ -53,7 +53,7 @@ impl Tries {
 }
 
 /// Where a search ended.
-pub struct Peak {
+pub struct LocalMaximum {
     /// Every parameter.
     pub values: Vec<f64>,
     /// Whether no worthwhile gain was left.
@@ -110,7 +110,7 @@ impl Problem<'_> {
 
     /// The highest peak from some starts, the first of which gives the variances their sizes. Unless the other
     /// parameters are `standardised`, theirs are found by trial. `None` if no start has a likelihood.
-    pub fn maximise(&self, starts: &[Vec<f64>], tries: Tries, standardised: bool) -> Option<Peak> {
+    pub fn maximise(&self, starts: &[Vec<f64>], tries: Tries, standardised: bool) -> Option<LocalMaximum> {
         let mut ranked: Vec<_> = self
             .costs(starts)
             .into_iter()
@@ -118,7 +118,8 @@ impl Problem<'_> {
             .filter(|(cost, start)| cost.is_finite() && (self.admits)(start))
             .collect();
         ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let (&(least, best), mut variables) = (ranked.first()?, Variables::new(self.layout, self.free, &starts[0]));
+        let (&(least, best), mut variables) =
+            (ranked.first()?, Parametrization::new(self.layout, self.free, &starts[0]));
         let in_blocks = variables.blocks.concat().concat();
         let others: Vec<usize> =
             self.free.iter().copied().filter(|p| !standardised && !in_blocks.contains(p)).collect();
@@ -133,32 +134,32 @@ impl Problem<'_> {
     }
 
     /// With no starts, it stays at `x`.
-    fn climb<V: Vector>(&self, variables: &Variables, starts: &[Vec<f64>], x: &[f64]) -> Option<Peak> {
-        let (size, mut surface) = (self.free.len(), Surface::<V>::new(*self, variables, None));
+    fn climb<V: Vector>(&self, variables: &Parametrization, starts: &[Vec<f64>], x: &[f64]) -> Option<LocalMaximum> {
+        let (size, mut objective) = (self.free.len(), Objective::<V>::new(*self, variables, None));
         let region = Region::boxed(vec![(f64::NEG_INFINITY, f64::INFINITY); size]);
-        let descend = |surface: &mut Surface<V>, starts: &[Vec<f64>]| {
+        let descend = |objective: &mut Objective<V>, starts: &[Vec<f64>]| {
             let mut search = Search::new(&region, size, RADIUS);
             for start in starts {
-                surface.forget();
-                search.descend(surface, start);
+                objective.forget();
+                search.descend(objective, start);
             }
             search.best().cloned()
         };
         let mut best =
-            descend(&mut surface, starts).unwrap_or(Minimum { x: x.into(), value: f64::NAN, converged: false });
+            descend(&mut objective, starts).unwrap_or(Minimum { x: x.into(), value: f64::NAN, converged: false });
         for _ in 0..RESUMED.0 {
             if best.converged || !best.value.is_finite() {
                 break;
             }
-            let Some(mut better) = surface.whitened(&best.x) else { break };
+            let Some(mut better) = objective.whitened(&best.x) else { break };
             let Some(next) = descend(&mut better, &[vec![0.0; size]]) else { break };
-            surface = better;
+            objective = better;
             if std::mem::replace(&mut best, next).value - best.value < RESUMED.1 {
                 break;
             }
         }
-        let (mut x, converged, mut surface) =
-            (surface.variables_at(&best.x), best.converged, Surface::<V>::new(*self, variables, None));
+        let (mut x, converged, mut objective) =
+            (objective.variables_at(&best.x), best.converged, Objective::<V>::new(*self, variables, None));
 
         let rows: Vec<_> = variables.rows().collect();
         let without = |row: &Vec<usize>| {
@@ -175,10 +176,10 @@ impl Problem<'_> {
 
         let moving: Vec<usize> = (0..size).filter(|i| !vanished.iter().any(|row| row.contains(i))).collect();
         let ((sizes, map), mut at) = (variables.derivatives(&x), Derivatives::zeros(size));
-        surface.measure(&x, &mut at);
+        objective.measure(&x, &mut at);
         let face = Matrix::from_fn(size, moving.len(), |i, j| f64::from(i == moving[j]));
         let inverse = Matrix::from_fn(moving.len(), moving.len(), |i, j| at.hessian[moving[i]][moving[j]]).inverse();
-        Some(Peak {
+        Some(LocalMaximum {
             values: variables.values(&x),
             converged,
             sizes,

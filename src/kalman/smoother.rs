@@ -8,8 +8,8 @@
 use super::Observations;
 use super::filter::Filter;
 use super::layout::Part;
-use super::passes::{Kalman, Tally, with_infinities};
-use super::spread::{Spread, clean_inner, reflect, triangularise, turn_onto_last};
+use super::passes::{Kalman, LikelihoodSums, with_infinities};
+use super::sqrt_covariance::{SqrtCovariance, clean_inner, reflect, triangularise, turn_onto_last};
 use crate::error::Result;
 use crate::math::linalg::{Matrix, add_multiple, dot, inverse_or_zero};
 
@@ -57,8 +57,8 @@ fn is_settled(before: &Matrix, after: &Matrix) -> bool {
 impl Stretch {
     /// Takes `spread` past the row that the filter has prepared, with its coordinates carried along below the states.
     /// The filter gets the gains found here, since a difference in their rounding would grow in the backward pass.
-    fn new(first: usize, filter: &mut Filter<f64>, spread: &mut Spread) -> Self {
-        let (Filter { system, measurement, values, .. }, Spread { root, diffuse }) = (filter, &*spread);
+    fn new(first: usize, filter: &mut Filter<f64>, spread: &mut SqrtCovariance) -> Self {
+        let (Filter { system, measurement, values, .. }, SqrtCovariance { root, diffuse }) = (filter, &*spread);
         let (m, k, size) = (root.rows(), values.len(), root.rows() + diffuse.rows());
         let basis = Matrix::from_fn(m, size, |i, j| if j < m { root[i][j] } else { diffuse[j - m][i] });
         // The columns are the root's coordinates, the observations' noise and the shocks.
@@ -102,13 +102,13 @@ impl Stretch {
             );
         let unseen = Matrix::from_fn(size, joint.columns() - m, |i, j| joint[m + i][m + j]);
         let root = Matrix::from_fn(m, m, |i, j| if j <= i { joint[i][j] * signs[j] } else { 0.0 });
-        *spread = Spread { root, diffuse: clean_product(&flat, a) };
+        *spread = SqrtCovariance { root, diffuse: clean_product(&flat, a) };
         let noise = (0..k).map(|i| measurement.noise[i][i].max(0.0)).collect();
         Self { first, basis, gains, onward, unseen, rows: measurement.rows.clone(), noise }
     }
 
     /// The smoothed spread of this row's coordinates, from that of the next row's.
-    fn pull(&self, later: &Spread) -> Spread {
+    fn pull(&self, later: &SqrtCovariance) -> SqrtCovariance {
         let (carried, size) = (self.onward.times(&later.root), self.onward.rows());
         let entry = |i: usize, j: usize| {
             *carried[i].get(j).or_else(|| self.unseen[i].get(j - carried.columns())).unwrap_or(&0.0)
@@ -116,12 +116,12 @@ impl Stretch {
         let width = size.max(carried.columns() + self.unseen.columns());
         let mut root = Matrix::zeros(size, size);
         triangularise(&mut Matrix::from_fn(size, width, entry), |_| width, &mut root);
-        Spread { root, diffuse: clean_product(&later.diffuse, &self.onward) }
+        SqrtCovariance { root, diffuse: clean_product(&later.diffuse, &self.onward) }
     }
 
     /// The state's covariance, and the standard deviation of each variable if it is missing.
-    fn covariance(&self, coordinates: &Spread) -> (Matrix, Vec<f64>) {
-        let state = Spread {
+    fn covariance(&self, coordinates: &SqrtCovariance) -> (Matrix, Vec<f64>) {
+        let state = SqrtCovariance {
             root: self.basis.times(&coordinates.root),
             diffuse: clean_product(&coordinates.diffuse, &self.basis),
         };
@@ -150,7 +150,7 @@ impl Kalman<'_> {
                 is_steady = is_settled(&before.root, &spread.root) && before.diffuse.rows() == spread.diffuse.rows();
             }
             state.extend(&filter.mean);
-            filter.take(y, columns, t, &mut Tally::default())?;
+            filter.take(y, columns, t, &mut LikelihoodSums::default())?;
             innovations.extend(&filter.values);
             filter.move_on(columns, t);
         }
@@ -159,7 +159,8 @@ impl Kalman<'_> {
             Smoothed { state, covariance: vec![0.0; count * m * m], value: y.into(), sigma: vec![0.0; y.len()] };
         let (flat, size) = (spread.diffuse.rows(), m + spread.diffuse.rows());
         let root = Matrix::from_fn(size, size, |i, j| f64::from(i == j && i < m));
-        let mut coordinates = Spread { root, diffuse: Matrix::from_fn(flat, size, |i, j| f64::from(m + i == j)) };
+        let mut coordinates =
+            SqrtCovariance { root, diffuse: Matrix::from_fn(flat, size, |i, j| f64::from(m + i == j)) };
         let (mut mean, mut later, mut end) = (vec![0.0; size], Vec::new(), count);
         for stretch in stretches.iter().rev() {
             let (mut is_steady, mut covariance, mut sigmas) = (false, Matrix::default(), Vec::new());

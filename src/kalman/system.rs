@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::filter::Belief;
+use super::filter::StateEstimate;
 use super::layout::{Entry, Layout, Part, Start};
-use super::spread::Spread;
+use super::sqrt_covariance::SqrtCovariance;
 use crate::math::linalg::Matrix;
 use crate::math::lyapunov::long_run;
 use crate::math::simd::Real;
@@ -118,7 +118,7 @@ impl<R: Real> System<R> {
     }
 
     /// What is known before the first row. It has NaN if states that start as stationary are not.
-    pub fn initial(&self, start: &[Start]) -> Belief<R> {
+    pub fn initial(&self, start: &[Start]) -> StateEstimate<R> {
         let (m, given) = (start.len(), self.matrix(Part::InitialCovariance));
         let those = |kind: Start| (0..m).filter(|&i| start[i] == kind).collect::<Vec<_>>();
         let mut mean = self.matrix(Part::InitialState).values().to_vec();
@@ -133,6 +133,6 @@ impl<R: Real> System<R> {
         }
         let unknown = those(Start::Diffuse);
         let diffuse = Matrix::from_fn(unknown.len(), m, |i, j| R::splat(f64::from(unknown[i] == j)));
-        Belief { mean, spread: Spread { root: covariance.root(), diffuse } }
+        StateEstimate { mean, spread: SqrtCovariance { root: covariance.root(), diffuse } }
     }
 }

@@ -36,7 +36,7 @@ fn dot<R: Real>(a: &[R], b: &[R]) -> R {
 }
 
 /// One remembered step, the change of gradient along it, and one over their product; zero in lanes that refused it.
-struct Lesson<R> {
+struct CurvaturePair<R> {
     step: Vec<R>,
     change: Vec<R>,
     weight: R,
@@ -52,7 +52,7 @@ pub fn minimise<R: Real>(x: &mut [R], budget: Budget, mut slope: impl FnMut(&[R]
 fn descend<R: Real>(x: &mut [R], budget: Budget, slope: &mut impl FnMut(&[R], &mut [R]) -> R) -> R {
     let (zero, one) = (R::splat(0.0), R::splat(1.0));
     let [mut gradient, mut direction, mut trial, mut there] = [(); 4].map(|()| vec![zero; x.len()]);
-    let mut lessons = [(); MEMORY].map(|()| Lesson { step: trial.clone(), change: trial.clone(), weight: zero });
+    let mut pairs = [(); MEMORY].map(|()| CurvaturePair { step: trial.clone(), change: trial.clone(), weight: zero });
     let mut value = slope(x, &mut gradient);
     // The guess at the inverse curvature, and the share of the step that is tried.
     let (mut scale, mut share) = (R::splat(0.1) / (dot(&gradient, &gradient).sqrt() + R::splat(1e-100)), one);
@@ -60,16 +60,16 @@ fn descend<R: Real>(x: &mut [R], budget: Budget, slope: &mut impl FnMut(&[R], &m
         interrupt::check();
         direction.copy_from_slice(&gradient);
         let mut overlaps = [zero; MEMORY];
-        for (lesson, overlap) in lessons.iter().zip(&mut overlaps).rev() {
-            *overlap = lesson.weight * dot(&lesson.step, &direction);
-            add_multiple(&mut direction, -*overlap, &lesson.change);
+        for (pair, overlap) in pairs.iter().zip(&mut overlaps).rev() {
+            *overlap = pair.weight * dot(&pair.step, &direction);
+            add_multiple(&mut direction, -*overlap, &pair.change);
         }
         for entry in &mut direction {
             *entry = *entry * scale;
         }
-        for (lesson, &overlap) in lessons.iter().zip(&overlaps) {
-            let weight = lesson.weight.fnma(dot(&lesson.change, &direction), overlap);
-            add_multiple(&mut direction, weight, &lesson.step);
+        for (pair, &overlap) in pairs.iter().zip(&overlaps) {
+            let weight = pair.weight.fnma(dot(&pair.change, &direction), overlap);
+            add_multiple(&mut direction, weight, &pair.step);
         }
         let promised = share * dot(&gradient, &direction);
         if !promised.any_above(budget.tolerance) {
@@ -80,8 +80,8 @@ fn descend<R: Real>(x: &mut [R], budget: Budget, slope: &mut impl FnMut(&[R], &m
         let reached = slope(&trial, &mut there);
         let bar =
             R::splat(budget.tolerance).if_below(promised, promised.fnma(R::splat(ENOUGH), value), R::splat(f64::NAN));
-        lessons.rotate_left(1);
-        let newest = &mut lessons[MEMORY - 1];
+        pairs.rotate_left(1);
+        let newest = &mut pairs[MEMORY - 1];
         for i in 0..x.len() {
             let (point, slope) = (reached.if_below(bar, trial[i], x[i]), reached.if_below(bar, there[i], gradient[i]));
             (newest.step[i], newest.change[i]) = (point - x[i], slope - gradient[i]);

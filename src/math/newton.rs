@@ -31,7 +31,7 @@ impl Finish {
 }
 
 /// A smooth function to minimise.
-pub trait Objective {
+pub trait Differentiable {
     /// The value at `x`, with the derivatives written to `out`. A value that is not finite rejects `x`.
     fn expand(&mut self, x: &[f64], out: &mut Derivatives) -> f64;
 
@@ -106,7 +106,7 @@ impl<'a> Search<'a> {
     }
 
     /// Descends from `start`, which is ignored if it lies outside the region or the objective rejects it.
-    pub fn descend(&mut self, objective: &mut impl Objective, start: &[f64]) {
+    pub fn descend(&mut self, objective: &mut impl Differentiable, start: &[f64]) {
         let mut x = start.to_vec();
         self.region.clamp(&mut x);
         if !self.region.contains(&x) {
@@ -185,7 +185,7 @@ mod tests {
 
     struct Rosenbrock;
 
-    impl Objective for Rosenbrock {
+    impl Differentiable for Rosenbrock {
         fn expand(&mut self, x: &[f64], out: &mut Derivatives) -> f64 {
             let (a, b) = (x[0], x[1]);
             out.gradient = vec![-400.0 * a * (b - a * a) - 2.0 * (1.0 - a), 200.0 * (b - a * a)];

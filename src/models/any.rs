@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Model, arima, combination, garch, naive, nnar, smoothing, state_space, transfer, varma};
+use super::Model;
+use super::families::{arima, combination, garch, naive, nnar, smoothing, state_space, transfer, varma};
 use crate::error::{Result, data_error};
 
 /// A model of any family. The order of the variants is part of the stored format: add new ones at the end.
@@ -14,7 +15,7 @@ pub enum AnyModel {
     /// The GARCH family.
     Garch(garch::Garch),
     /// Exponential smoothing.
-    Smoothed(smoothing::Smoothed),
+    Ets(smoothing::Ets),
     /// A yardstick.
     Naive(naive::Naive),
     /// A neural autoregression.
@@ -35,7 +36,7 @@ impl AnyModel {
         match self {
             Self::Arima(model) => model,
             Self::Garch(model) => model,
-            Self::Smoothed(model) => model,
+            Self::Ets(model) => model,
             Self::Naive(model) => model,
             Self::Nnar(model) => model,
             Self::Combination(model) => model,
@@ -74,7 +75,7 @@ impl AnyModel {
         match self {
             Self::Arima(model) => model,
             Self::Garch(model) => model,
-            Self::Smoothed(model) => model,
+            Self::Ets(model) => model,
             Self::Naive(model) => model,
             Self::Nnar(model) => model,
             Self::Combination(model) => model,

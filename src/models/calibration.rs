@@ -11,11 +11,11 @@ use serde::{Deserialize, Serialize};
 use super::Spec;
 use super::fitted::Fitted;
 use super::forecast::{Forecaster, Target};
-use super::origins::Walk;
+use super::origins::RollingOrigin;
 use super::rows::Data;
 use super::shocks::Draws;
 use super::transform::{BoxCox, Transform};
-use crate::error::{Result, survived};
+use crate::error::{Result, catch_data_error};
 use crate::math::distributions::student_upper;
 use crate::series::vector::Variables;
 
@@ -66,18 +66,24 @@ impl Scores {
 
 fn has_modelled_input(fitted: &Fitted) -> bool {
     let model = fitted.model.get();
-    model.regressors().iter().any(|name| model.foresight(name).is_modelled)
+    model.regressors().iter().any(|name| model.future_requirement(name).is_modelled)
 }
 
 /// The score of each variable at each step from one origin; NaN where there is none.
-fn scores_from(walk: &Walk, model: &Fitted, origin: usize, horizon: usize, knows_all: bool) -> Result<Vec<f32>> {
-    let targets = walk.targets(origin, horizon);
-    let [mean, sigma, _] = walk.ahead(model, targets.clone(), knows_all, |horizon, future| {
+fn scores_from(
+    rolling: &RollingOrigin,
+    model: &Fitted,
+    origin: usize,
+    horizon: usize,
+    knows_all: bool,
+) -> Result<Vec<f32>> {
+    let targets = rolling.targets(origin, horizon);
+    let [mean, sigma, _] = rolling.ahead(model, targets.clone(), knows_all, |horizon, future| {
         Forecaster { horizon, target: Target::Values(vec![]), draws: DRAWS }.untransformed(model, &[], future)
     })?;
-    let mut actual = walk.actual(targets).to_vec();
-    if let Some(preparation) = walk.spec.estimator().preparation() {
-        actual = preparation.transformed(Variables::new(&actual, walk.data.variables))?.unwrap_or(actual);
+    let mut actual = rolling.actual(targets).to_vec();
+    if let Some(preparation) = rolling.spec.estimator().preparation() {
+        actual = preparation.transformed(Variables::new(&actual, rolling.data.variables))?.unwrap_or(actual);
     }
     if let Some(transform) = model.transform {
         actual = transform.forward(&actual)?;
@@ -121,17 +127,17 @@ impl Calibration {
     pub fn of(spec: &Spec, transform: Option<Transform>, data: &Data, horizon: usize) -> Result<Option<Self>> {
         let box_cox = transform.map(|transform| BoxCox { lambda: Some(transform.lambda), bias_adjust: false });
         let spec = Spec { box_cox, calibrate: None, bootstrap: false, ..spec.clone() };
-        let (walk, span) = (Walk { spec: &spec, data, window: None }, data.span());
+        let (rolling, span) = (RollingOrigin { spec: &spec, data, window: None }, data.span());
         let first = span.end - (span.len() / 2).min(ORIGINS);
         let between_fits = (span.end - first).div_ceil(FITS);
         let mut scores = [(); 2].map(|()| vec![Vec::new(); horizon.min(span.len()) * data.width()]);
         let mut earlier = None;
         for origin in first..span.end {
-            let seen = walk.reach(earlier.take().filter(|_| (origin - first) % between_fits > 0), origin)?;
+            let seen = rolling.reach(earlier.take().filter(|_| (origin - first) % between_fits > 0), origin)?;
             for (scores, knows_all) in scores.iter_mut().zip([false, true]) {
                 if let Ok(model) = &seen
                     && (!knows_all || has_modelled_input(model))
-                    && let Ok(found) = survived(scores_from(&walk, model, origin, horizon, knows_all))?
+                    && let Ok(found) = catch_data_error(scores_from(&rolling, model, origin, horizon, knows_all))?
                 {
                     for (score, scores) in found.into_iter().zip(scores).filter(|(score, _)| !score.is_nan()) {
                         scores.push(score.min(LARGEST));
@@ -148,12 +154,14 @@ impl Calibration {
     /// from the last observed row. `exog` has the regressors' coming values, and none for an input that is forecast.
     pub fn widths(&self, coverage: f64, fitted: &Fitted, horizon: usize, exog: &[&[f64]]) -> Vec<f64> {
         let (model, mut is_forecast, mut is_given) = (fitted.model.get(), false, false);
-        for (foresight, values) in model.regressors().iter().map(|name| model.foresight(name)).zip(exog) {
-            if foresight.is_modelled && foresight.delay < horizon {
+        for (future_requirement, values) in
+            model.regressors().iter().map(|name| model.future_requirement(name)).zip(exog)
+        {
+            if future_requirement.is_modelled && future_requirement.delay < horizon {
                 *(if values.is_empty() { &mut is_forecast } else { &mut is_given }) = true;
             }
         }
-        let from = |steps| widths(steps, coverage, fitted.lull.rows, horizon, fitted.width());
+        let from = |steps| widths(steps, coverage, fitted.trailing_gap.rows, horizon, fitted.width());
         match (is_given && !self.given.is_empty(), is_forecast) {
             (false, _) => from(&self.steps),
             (true, false) => from(&self.given),
@@ -162,7 +170,7 @@ impl Calibration {
     }
 
     /// Whether a decoded value can be used.
-    pub fn is_sound(&self) -> bool {
+    pub fn is_valid(&self) -> bool {
         !self.steps.is_empty() && self.steps.iter().chain(&self.given).all(|scores| scores.mean >= 0.0)
     }
 }

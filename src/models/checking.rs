@@ -8,7 +8,7 @@ use super::{AnyModel, Candidate, Family, Spec, driver};
 use crate::calendar::grid::Every;
 use crate::error::{Result, data_error};
 use crate::limits;
-use crate::models::arima::{Arma, ResidualLag};
+use crate::models::families::arima::{Arma, ResidualLag};
 use crate::series::observed::trimmed;
 use crate::series::portmanteau::default_lag;
 use crate::series::portmanteau::{ChiSquareTest, Portmanteau};
@@ -26,7 +26,7 @@ pub enum Residual {
     /// The one-step error.
     Innovation,
     /// The expected shock given the whole series; for ARIMA without gaps.
-    Smoothed,
+    Ets,
     /// The one-step errors with the covariance of the shocks; for VAR and VARMA.
     Rescaled,
 }
@@ -60,7 +60,7 @@ impl Pass<'_> {
         match kind {
             Residual::Standardised => Ok(self.errors(true)),
             Residual::Innovation => Ok(self.errors(false)),
-            Residual::Smoothed => self.smoothed_shocks(),
+            Residual::Ets => self.smoothed_shocks(),
             Residual::Rescaled => {
                 let model = self.fitted.model.varma()?;
                 let mut residuals = self.with_filter(|kalman, data| kalman.whitened(data))?;
@@ -99,7 +99,7 @@ impl Pass<'_> {
             // How much estimation narrows the other families' errors is not known, so they get those of white noise.
             _ => (Arma::ordinary(&[], &[]), vec![]),
         };
-        let max_lag = max_lag.unwrap_or_else(|| default_lag(&residuals, model.spec().period(), model.lags_fitted()));
+        let max_lag = max_lag.unwrap_or_else(|| default_lag(&residuals, model.spec().period(), model.model_df()));
         arma.residual_acf(&residuals, Some(max_lag), box_pierce, |i| estimated[i])
     }
 
@@ -113,7 +113,7 @@ impl Pass<'_> {
         })?;
         let (model, width) = (self.fitted.model.get(), self.fitted.width());
         let first: Vec<f64> = residuals.iter().copied().step_by(width).collect();
-        Ok((residuals, default_lag(&first, model.spec().period(), model.lags_fitted() / width / width)))
+        Ok((residuals, default_lag(&first, model.spec().period(), model.model_df() / width / width)))
     }
 
     /// The residuals' cross-correlation matrices at lags from one, with the standard errors that estimation leaves them.
@@ -132,14 +132,14 @@ impl Pass<'_> {
     fn joint_diagnostics(&self, max_lag: Option<usize>) -> Result<Vec<Diagnostic>> {
         let (residuals, lags) = self.joint_residuals()?;
         let options =
-            VectorPortmanteau { max_lag: max_lag.or(Some(lags)), model_df: self.fitted.model.get().lags_fitted() };
+            VectorPortmanteau { max_lag: max_lag.or(Some(lags)), model_df: self.fitted.model.get().model_df() };
         let [hosking, li_mcleod] = options.tests(Variables::new(&residuals, self.periods.data().variables))?;
         Ok(vec![Diagnostic::chi_square("hosking", hosking), Diagnostic::chi_square("li_mcleod", li_mcleod)])
     }
 
     /// The level, the trend and the season of an exponential smoothing model after each row.
     pub fn components(&self) -> Result<[Vec<f64>; 3]> {
-        let AnyModel::Smoothed(model) = &self.fitted.model else {
+        let AnyModel::Ets(model) = &self.fitted.model else {
             return Err(data_error!("this needs an exponential smoothing model, got {}", self.fitted.label()));
         };
         let mut parts = model.components(&self.periods.y);
@@ -158,7 +158,7 @@ impl Pass<'_> {
         if trimmed(&residuals).is_empty() {
             return Err(data_error!("the model leaves no residuals to test"));
         }
-        let max_lag = max_lag.or_else(|| Some(default_lag(&residuals, model.spec().period(), model.lags_fitted())));
+        let max_lag = max_lag.or_else(|| Some(default_lag(&residuals, model.spec().period(), model.model_df())));
         let portmanteau = |model_df| Portmanteau { max_lag, model_df, box_pierce: false };
         let unknown = |test| Diagnostic { test, statistic: f64::NAN, p_value: f64::NAN, df: None };
         let chi_square = |test, outcome: Result<ChiSquareTest>| match outcome {
@@ -170,7 +170,7 @@ impl Pass<'_> {
             Err(_) => unknown(test),
         };
         Ok(vec![
-            chi_square("ljung_box", portmanteau(model.lags_fitted()).test(&residuals.as_slice())),
+            chi_square("ljung_box", portmanteau(model.model_df()).test(&residuals.as_slice())),
             chi_square("mcleod_li", portmanteau(0).test_squares(&residuals)),
             chi_square("jarque_bera", jarque_bera(&residuals)),
             counted("turning_point_test", Counted::TurningPoints),

@@ -2,12 +2,12 @@
 
 use super::calibration::Calibration;
 use super::fitted::Fitted;
-use super::lull::Lull;
 pub use super::pass::{Filtered, Pass};
 pub use super::periods::Placing;
 use super::periods::{Periods, arrange, first_time, place};
 use super::rows::{Data, Regressor, Rows, matched};
 use super::shocks::Residuals;
+use super::trailing_gap::TrailingGap;
 use super::transform::Transform;
 use super::{Estimate, Family, Predictions, Spec};
 use crate::calendar::axis::Axis;
@@ -166,7 +166,7 @@ fn estimate_checked<'a>(spec: &Spec, rows: Rows<'a>, every: Option<Every>, predi
         pass.fitted.calibration =
             with_periods(spec, rows, every, |data| Calibration::of(spec, transform, data, horizon))?.0;
         if pass.fitted.calibration.is_none() {
-            pass.fitted.step_down("too few backtest errors to calibrate, so intervals are the model's own".into());
+            pass.fitted.mark_fallback("too few backtest errors to calibrate, so intervals are the model's own".into());
         }
     }
     Ok(pass)
@@ -188,37 +188,37 @@ fn estimate_with<'a>(
     let (data, span) = (periods.data(), periods.span(estimator));
     let mut predictions = (predict || spec.bootstrap).then(Predictions::default);
     predictions.iter_mut().for_each(|predictions| predictions.push_unknown(span.start * data.width()));
-    let Estimate { mut model, uncertainty, evidence, status, notes, candidates } =
+    let Estimate { mut model, uncertainty, likelihood, status, notes, candidates } =
         estimator.estimate(&data.slice(span.clone()), predictions.as_mut())?;
     // Missing rows at the end still pass, so that a forecast starts after the last row.
-    let mut lull = Lull::default();
+    let mut trailing_gap = TrailingGap::default();
     if span.end < data.len() {
         let rest = data.slice(span.end..data.len()).with_only(model.get().regressors())?;
-        lull.extend(&mut model, spec.bootstrap, &rest, predictions.as_mut())?;
+        trailing_gap.extend(&mut model, spec.bootstrap, &rest, predictions.as_mut())?;
     }
     let mut fitted = Fitted {
         first_time: first_time(clock.as_ref().filter(|_| model.get().has_starting_states()), rows, &periods),
         transform,
         status,
         notes,
-        evidence,
+        likelihood,
         nobs: periods.observed(),
         fingerprint,
         absent: periods.arrangement.absent as u64,
         incomplete: periods.incomplete,
         clock,
-        lull,
+        trailing_gap,
         ..Fitted::new(model, uncertainty)
     };
-    fitted.admit_losses();
+    fitted.mark_degradations();
     if let Some(cause) = left_out {
-        fitted.step_down(format!("not transformed: {cause}"));
+        fitted.mark_fallback(format!("not transformed: {cause}"));
     }
     let mut pass = Pass { fitted, periods, predictions: predictions.unwrap_or_default(), candidates };
     if spec.bootstrap {
         pass.fitted.residuals = Residuals::of(pass.errors(true));
         if pass.fitted.residuals.is_none() {
-            pass.fitted.step_down(
+            pass.fitted.mark_fallback(
                 "too few different residuals to resample, so intervals follow the model's distribution".into(),
             );
         }
@@ -245,16 +245,17 @@ fn advance(mut fitted: Fitted, rows: Rows, predict: bool) -> Result<Pass> {
         let data = periods.data();
         let end = data.span().end;
         if end > 0 {
-            let evidence = fitted.model.get_mut().advance(&data.slice(0..end), predict.then_some(&mut predictions))?;
-            fitted.evidence.loglik += evidence.loglik;
-            fitted.evidence.used = fitted.evidence.used.saturating_add(evidence.used);
-            fitted.lull = Lull::default();
+            let likelihood =
+                fitted.model.get_mut().advance(&data.slice(0..end), predict.then_some(&mut predictions))?;
+            fitted.likelihood.loglik += likelihood.loglik;
+            fitted.likelihood.used = fitted.likelihood.used.saturating_add(likelihood.used);
+            fitted.trailing_gap = TrailingGap::default();
         }
         if end < data.len() {
             let (rest, resamples) = (data.slice(end..data.len()), fitted.residuals.is_some());
-            fitted.lull.extend(&mut fitted.model, resamples, &rest, predict.then_some(&mut predictions))?;
+            fitted.trailing_gap.extend(&mut fitted.model, resamples, &rest, predict.then_some(&mut predictions))?;
         }
-        fitted.admit_losses();
+        fitted.mark_degradations();
         fitted.nobs = fitted.nobs.saturating_add(periods.observed());
         fitted.absent = fitted.absent.saturating_add(periods.arrangement.absent as u64);
         fitted.incomplete = fitted.incomplete.saturating_add(periods.incomplete);

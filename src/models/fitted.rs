@@ -6,10 +6,10 @@ use serde::{Deserialize, Serialize};
 
 use super::calibration::Calibration;
 use super::inference::Uncertainty;
-use super::lull::Lull;
 use super::shocks::Residuals;
+use super::trailing_gap::TrailingGap;
 use super::transform::Transform;
-use super::{AnyModel, Evidence, Parameter, Status};
+use super::{AnyModel, LogLikelihood, Parameter, Status};
 use crate::calendar::clock::Clock;
 use crate::error::Result;
 use crate::series::vector::Variables;
@@ -33,7 +33,7 @@ pub struct Fitted {
     /// What the estimator had to say.
     pub notes: Vec<String>,
     /// The likelihood of every row seen, updates included.
-    pub evidence: Evidence,
+    pub likelihood: LogLikelihood,
     /// The number of rows seen that had an observed value.
     #[serde(with = "postcard::fixint::le")]
     pub nobs: u64,
@@ -49,7 +49,7 @@ pub struct Fitted {
     /// The time of the first observed row, if the model's starting states belong to it.
     pub first_time: Option<i64>,
     /// The missing rows since the last observed one.
-    pub lull: Lull,
+    pub trailing_gap: TrailingGap,
     /// The rows that the latest update had seen before. It is not stored, so that a repeated update changes no state.
     #[serde(skip)]
     pub skipped: usize,
@@ -79,27 +79,27 @@ impl Fitted {
             calibration: None,
             status: Status::Ok,
             notes: vec![],
-            evidence: Evidence::default(),
+            likelihood: LogLikelihood::default(),
             nobs: 0,
             fingerprint: 0,
             absent: 0,
             incomplete: 0,
             clock: None,
             first_time: None,
-            lull: Lull::default(),
+            trailing_gap: TrailingGap::default(),
             skipped: 0,
         }
     }
 
     /// Records that something simpler than was asked for stands in.
-    pub fn step_down(&mut self, cause: String) {
+    pub fn mark_fallback(&mut self, cause: String) {
         self.notes.insert(0, cause);
         self.status = self.status.and(Status::Fallback);
     }
 
     /// Marks a model that has had to give something up.
-    pub(super) fn admit_losses(&mut self) {
-        if !self.model.get().losses().is_empty() {
+    pub(super) fn mark_degradations(&mut self) {
+        if !self.model.get().degradations().is_empty() {
             self.status = self.status.and(Status::Fallback);
         }
     }
@@ -171,14 +171,14 @@ impl Fitted {
     pub fn report(&self) -> Report {
         let (model, errors) = (self.shown(), self.uncertainty.std_errors.iter().copied());
         let parameters: Vec<_> = model.get().parameters().into_iter().zip(errors).collect();
-        let criteria = self.evidence.criteria(model.get().estimated());
+        let criteria = self.likelihood.criteria(model.get().estimated());
         Report { label: self.label(), message: self.message(), criteria, parameters }
     }
 
     /// The `message` field.
     pub fn message(&self) -> Option<String> {
         let plural = |count: u64| if count == 1 { "" } else { "s" };
-        let mut notes = [self.notes.clone(), self.model.get().losses()].concat();
+        let mut notes = [self.notes.clone(), self.model.get().degradations()].concat();
         if self.absent > 0 {
             notes.push(format!("{} absent period{} treated as missing", self.absent, plural(self.absent)));
         }

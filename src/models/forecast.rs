@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 
-use super::Outlook;
+use super::ForecastMoments;
 use super::fitted::Fitted;
 use super::rows::Rows;
 use super::shocks::Draws;
@@ -60,7 +60,7 @@ impl Forecaster {
         let numbers = self.horizon * fitted.width() * self.width();
         limits::check("horizon times variables times fields", numbers, 0, limits::FORECAST_NUMBERS)?;
         let Target::Values(levels) = &self.target else {
-            let variance = fitted.outlook(self.horizon, &[], self.draws)?.shock_variance;
+            let variance = fitted.moments(self.horizon, &[], self.draws)?.shock_variance;
             return Ok(variance.iter().copied().chain(variance.iter().map(|variance| variance.sqrt())).collect());
         };
         let [mut mean, mut sigma, mut bounds] = self.untransformed(fitted, levels, future)?;
@@ -74,7 +74,7 @@ impl Forecaster {
         let (model, horizon) = (fitted.model.get(), self.horizon * fitted.width());
         let exog = future.future(fitted, self.horizon)?;
         let exog: Vec<&[f64]> = exog.iter().map(Vec::as_slice).collect();
-        let Outlook { mean, variance, .. } = fitted.outlook(self.horizon, &exog, self.draws)?;
+        let ForecastMoments { mean, variance, .. } = fitted.moments(self.horizon, &exog, self.draws)?;
         let mut sigma: Vec<f64> = variance.iter().map(|variance| variance.sqrt()).collect();
         let has_quantiles = fitted.calibration.is_none() && !levels.is_empty();
         let by_formula = if has_quantiles && fitted.residuals.is_some() { 0 } else { sigma.len() };

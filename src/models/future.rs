@@ -1,7 +1,7 @@
 //! The coming values of a model's regressors, taken from the rows of `future=`.
 
 use super::fitted::Fitted;
-use super::rows::{Foresight, Rows, matched};
+use super::rows::{FutureRequirement, Rows, matched};
 use crate::calendar::axis::NO_TIME;
 use crate::calendar::clock::{Clock, Times};
 use crate::error::{Result, data_error};
@@ -10,10 +10,10 @@ impl Rows<'_> {
     /// The model's regressors in the `horizon` periods after its last: by time if these rows have one, else the first.
     pub(super) fn future(&self, fitted: &Fitted, horizon: usize) -> Result<Vec<Vec<f64>>> {
         let model = fitted.model.get();
-        let needed = |name: &String| match model.foresight(name) {
-            Foresight { is_modelled: true, .. } if self.exog.iter().all(|x| x.name != name) => Ok((&[][..], 0)),
-            Foresight { delay, .. } if delay >= horizon => Ok((&[][..], 0)),
-            Foresight { delay, .. } => {
+        let needed = |name: &String| match model.future_requirement(name) {
+            FutureRequirement { is_modelled: true, .. } if self.exog.iter().all(|x| x.name != name) => Ok((&[][..], 0)),
+            FutureRequirement { delay, .. } if delay >= horizon => Ok((&[][..], 0)),
+            FutureRequirement { delay, .. } => {
                 matched(std::slice::from_ref(name), self.exog, "future").map(|found| (found[0].values, horizon - delay))
             }
         };

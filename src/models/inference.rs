@@ -94,13 +94,13 @@ impl Uncertainty {
     }
 
     /// Whether a decoded value describes this many parameters.
-    pub fn is_sound(&self, parameters: usize) -> bool {
+    pub fn is_valid(&self, parameters: usize) -> bool {
         let known = self.known().len();
         self.std_errors.len() == parameters && self.correlations.len() == known * known.saturating_sub(1) / 2
     }
 }
 
-/// What a search minimises. The discriminant is its place in [`Evidence::criteria`](super::Evidence::criteria).
+/// What a search minimises. The discriminant is its place in [`LogLikelihood::criteria`](super::Evidence::criteria).
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Criterion {

@@ -4,45 +4,37 @@
 //! [`AnyModel`]. [`driver`] then gives it the time rules, the status rules and every verb; [`state`] stores it.
 
 mod any;
-pub mod arima;
 mod calibration;
 pub mod checking;
-pub mod combination;
 pub mod driver;
+pub mod families;
 mod filtered;
 pub mod fitted;
 mod fixed;
 pub mod forecast;
 mod future;
-pub mod garch;
 mod inference;
-mod lull;
-pub mod naive;
-pub mod nnar;
+mod missing_rows;
 pub mod origins;
 mod outcomes;
 mod pass;
-mod pending;
 mod periods;
 pub mod rows;
 pub mod shocks;
 pub mod simulate;
-pub mod smoothing;
 mod spec;
 pub mod state;
 mod state_estimates;
-pub mod state_space;
 pub(crate) mod summary;
-pub mod transfer;
+mod trailing_gap;
 mod transform;
-pub mod varma;
 
 pub use any::AnyModel;
-pub use outcomes::{Candidate, Estimate, Evidence, Outlook, Parameter, Predictions, Status};
+pub use outcomes::{Candidate, Estimate, ForecastMoments, LogLikelihood, Parameter, Predictions, Status};
 pub use spec::{Family, Spec};
 
 use self::fixed::Fixed;
-use self::rows::{Data, Foresight};
+use self::rows::{Data, FutureRequirement};
 use self::shocks::Draws;
 use crate::calendar::clock::Spacing;
 use crate::error::Result;
@@ -152,7 +144,7 @@ pub trait Model {
     }
 
     /// What it has had to give up since it was fitted.
-    fn losses(&self) -> Vec<String> {
+    fn degradations(&self) -> Vec<String> {
         vec![]
     }
 
@@ -172,12 +164,12 @@ pub trait Model {
     }
 
     /// How much of a regressor's future its forecasts can do without.
-    fn foresight(&self, _regressor: &str) -> Foresight {
-        Foresight::default()
+    fn future_requirement(&self, _regressor: &str) -> FutureRequirement {
+        FutureRequirement::default()
     }
 
     /// How many estimated coefficients were free to take autocorrelation out of the residuals.
-    fn lags_fitted(&self) -> usize {
+    fn model_df(&self) -> usize {
         0
     }
 
@@ -194,19 +186,19 @@ pub trait Model {
     fn raise_level(&mut self, _by: f64) {}
 
     /// Filters further rows, adding an entry for each to `predictions`.
-    fn advance(&mut self, data: &Data, predictions: Option<&mut Predictions>) -> Result<Evidence>;
+    fn advance(&mut self, data: &Data, predictions: Option<&mut Predictions>) -> Result<LogLikelihood>;
 
     /// Filters a series from its start, which is observed, as the fit did.
     fn refilter(&self, data: &Data, predictions: &mut Predictions) -> Result<()>;
 
     /// The distribution of each of the next `horizon` values. Without `exog`, the regressors count as zero.
-    /// A column has only the steps that [`Self::foresight`] leaves, and none if it is to be forecast.
+    /// A column has only the steps that [`Self::future_requirement`] leaves, and none if it is to be forecast.
     /// `draws` serve a model that has no closed form.
-    fn forecast(&self, horizon: usize, exog: &[&[f64]], draws: Draws) -> Result<Outlook>;
+    fn forecast(&self, horizon: usize, exog: &[&[f64]], draws: Draws) -> Result<ForecastMoments>;
 
     /// Replaces paths of standardised shocks, each `horizon` long, with the values that they lead to.
     fn simulate(&self, horizon: usize, exog: &[&[f64]], paths: &mut [f64]) -> Result<()>;
 
     /// Whether a decoded model has the shape that its spec implies, so that no method can index out of range.
-    fn is_sound(&self) -> bool;
+    fn is_valid(&self) -> bool;
 }

@@ -5,14 +5,14 @@ use std::ops::Range;
 use super::fitted::Fitted;
 use super::rows::{Data, Regressor, Rows};
 use super::{Spec, driver};
-use crate::error::{Result, survived};
+use crate::error::{Result, catch_data_error};
 
 /// A model that has seen the periods before an origin, or why there is none.
 pub type Seen = std::result::Result<Fitted, String>;
 
 /// One spec on its way through one series. An origin is the number of periods that come before it.
 #[derive(Clone, Copy)]
-pub struct Walk<'a> {
+pub struct RollingOrigin<'a> {
     /// The model.
     pub spec: &'a Spec,
     /// The series.
@@ -21,16 +21,16 @@ pub struct Walk<'a> {
     pub window: Option<usize>,
 }
 
-impl Walk<'_> {
+impl RollingOrigin<'_> {
     /// The model at `origin`: the one from an earlier origin updated, if there is one and it can be, or else a new fit.
     pub fn reach(&self, earlier: Option<(usize, Seen)>, origin: usize) -> Result<Seen> {
         if let Some((from, Ok(model))) = earlier
-            && let updated @ Ok(_) = survived(driver::update(model, self.data.slice(from..origin).rows()))?
+            && let updated @ Ok(_) = catch_data_error(driver::update(model, self.data.slice(from..origin).rows()))?
         {
             return Ok(updated);
         }
         let past = self.data.slice(self.window.map_or(0, |window| origin.saturating_sub(window))..origin);
-        survived(driver::fit(self.spec, past.rows(), None))
+        catch_data_error(driver::fit(self.spec, past.rows(), None))
     }
 
     /// The periods of the series within `horizon` of an origin.
@@ -54,8 +54,10 @@ impl Walk<'_> {
     ) -> Result<T> {
         let (model, steps) = (model.model.get(), targets.len());
         let mut future = self.data.slice(targets).with_only(model.regressors())?;
-        future.exog.retain(|x| knows_all || !model.foresight(x.name).is_modelled);
-        let reach = |x: &Regressor| x.values.iter().take_while(|x| !x.is_nan()).count() + model.foresight(x.name).delay;
+        future.exog.retain(|x| knows_all || !model.future_requirement(x.name).is_modelled);
+        let reach = |x: &Regressor| {
+            x.values.iter().take_while(|x| !x.is_nan()).count() + model.future_requirement(x.name).delay
+        };
         let known = future.exog.iter().map(reach).fold(steps, usize::min);
         verb(known.max(1), Rows { y: &[], ..future.rows() })
     }

@@ -49,7 +49,7 @@ pub struct Parameter {
 
 /// What a run of rows adds to the likelihood.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
-pub struct Evidence {
+pub struct LogLikelihood {
     /// The log-likelihood.
     pub loglik: f64,
     /// The observations that entered it, which leaves out those that only start the filter.
@@ -57,7 +57,7 @@ pub struct Evidence {
     pub used: u64,
 }
 
-impl Evidence {
+impl LogLikelihood {
     /// Of `used` normal errors whose variances are `sigma2` times a ratio, from the sum of the ratios' logarithms and
     /// that of the squared errors over their ratios.
     pub(super) fn normal(used: u64, sigma2: f64, log_ratios: f64, squares: f64) -> Self {
@@ -81,7 +81,7 @@ pub struct Estimate {
     /// The covariance of its parameters.
     pub uncertainty: Uncertainty,
     /// The likelihood of the rows.
-    pub evidence: Evidence,
+    pub likelihood: LogLikelihood,
     /// How the fit went.
     pub status: Status,
     /// Whatever the user should know about it.
@@ -145,7 +145,7 @@ impl Predictions {
 
 /// The distribution of future values, an entry per step.
 #[derive(Clone, Debug)]
-pub struct Outlook {
+pub struct ForecastMoments {
     /// The expected values.
     pub mean: Vec<f64>,
     /// The variances of their errors, for as many steps as have a formula. Later steps are left to simulation.

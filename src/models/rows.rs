@@ -30,7 +30,7 @@ impl Regressor<'_> {
 
 /// How much of a regressor's future a forecast can do without.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Foresight {
+pub struct FutureRequirement {
     /// Its last so many steps have no effect within the horizon.
     pub delay: usize,
     /// Whether the model forecasts it when it is not given.

@@ -66,7 +66,7 @@ impl Residuals {
     }
 
     /// Whether a decoded value can be drawn from.
-    pub fn is_sound(&self) -> bool {
+    pub fn is_valid(&self) -> bool {
         self.values.len() == KEPT
     }
 }

@@ -4,11 +4,12 @@ use std::collections::HashSet;
 
 use serde::Deserialize;
 
+use super::Estimator;
+use super::families::{arima, combination, garch, naive, nnar, smoothing, state_space, transfer, varma};
 use super::fitted::Fitted;
 use super::inference::Uncertainty;
 use super::rows::Rows;
 use super::transform::BoxCox;
-use super::{Estimator, arima, combination, garch, naive, nnar, smoothing, state_space, transfer, varma};
 use crate::error::{Result, call_error};
 use crate::limits;
 use crate::series::box_cox;

@@ -12,17 +12,17 @@ impl Stored for Fitted {
     const VERSION: u8 = 1;
     const NAME: &str = "model";
 
-    fn is_sound(&self) -> bool {
+    fn is_valid(&self) -> bool {
         let model = self.model.get();
         self.status != Status::Failed
             && model.spec().validate().is_ok()
-            && model.is_sound()
+            && model.is_valid()
             && model.variables().iter().collect::<HashSet<_>>().len() == model.variables().len()
             && self.clock.as_ref().is_none_or(|clock| clock.axis.calendar().is_ok())
-            && self.lull.is_sound(model)
-            && self.uncertainty.is_sound(model.parameter_count())
-            && self.calibration.as_ref().is_none_or(|calibration| calibration.is_sound())
-            && self.residuals.as_ref().is_none_or(|residuals| residuals.is_sound())
+            && self.trailing_gap.is_valid(model)
+            && self.uncertainty.is_valid(model.parameter_count())
+            && self.calibration.as_ref().is_none_or(|calibration| calibration.is_valid())
+            && self.residuals.as_ref().is_none_or(|residuals| residuals.is_valid())
     }
 }
 
@@ -41,14 +41,13 @@ mod tests {
     use super::*;
     use crate::calendar::axis::Axis;
     use crate::calendar::clock::Times;
+    use crate::models::families::{arima, combination, garch, nnar, smoothing, state_space, transfer, varma};
     use crate::models::forecast::{Forecaster, Target};
     use crate::models::rows::{Regressor, Rows};
     use crate::models::shocks::Draws;
     use crate::models::simulate::Simulation;
     use crate::models::transform::BoxCox;
-    use crate::models::{
-        Family, Spec, arima, combination, driver, garch, nnar, smoothing, state_space, transfer, varma,
-    };
+    use crate::models::{Family, Spec, driver};
     use crate::testing::Random;
 
     #[test]

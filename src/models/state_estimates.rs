@@ -1,11 +1,11 @@
 //! What a Kalman filter tells of a whole series: its states, filtered and smoothed, and its missing values.
 
 use super::AnyModel;
-use super::arima::Arima;
+use super::families::arima::Arima;
+use super::families::varma::form::Form;
 use super::fitted::Fitted;
 use super::pass::Pass;
 use super::rows::Data;
-use super::varma::form::Form;
 use crate::error::{Result, data_error};
 use crate::kalman::Observations;
 use crate::kalman::layout::Layout;

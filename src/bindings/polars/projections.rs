@@ -61,7 +61,7 @@ pub fn project(call: &Call, Options { projection, with_status, unusable }: &Opti
             if let Some(cause) = model.regressors().iter().find_map(|name| unusable.get(name)) {
                 return Err(call_error!("{cause}"));
             }
-            let reads_future = model.regressors().iter().any(|name| model.foresight(name).delay < horizon);
+            let reads_future = model.regressors().iter().any(|name| model.future_requirement(name).delay < horizon);
             let run = |rows: Rows| projection.run(&fitted, rows);
             let values = match packed.as_ref().filter(|_| reads_future) {
                 None => future.with_rows(row, run),

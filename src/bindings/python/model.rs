@@ -52,7 +52,7 @@ fn description(fitted: &Fitted) -> PyResult<Pickle> {
     match &fitted.model {
         AnyModel::Arima(model) => pickle(&("Arima", &model.spec, shared)),
         AnyModel::Garch(model) => pickle(&("Garch", &model.spec, shared)),
-        AnyModel::Smoothed(model) => pickle(&("Smoothing", &model.spec, shared)),
+        AnyModel::Ets(model) => pickle(&("Smoothing", &model.spec, shared)),
         AnyModel::Naive(model) => pickle(&("Naive", &model.spec, shared)),
         AnyModel::Nnar(model) => pickle(&("Nnar", &model.spec, shared)),
         AnyModel::StateSpace(model) => pickle(&("StateSpace", &model.spec, shared)),

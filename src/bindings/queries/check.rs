@@ -7,12 +7,12 @@ use crate::bindings::table::{Answer, Cells, records};
 use crate::calendar::grid::Every;
 use crate::error::{Result, call_error, data_error};
 use crate::limits;
-use crate::models::arima::ResidualLag;
 use crate::models::checking::{Diagnostic, Residual, validate_lag};
 use crate::models::driver;
+use crate::models::families::arima::ResidualLag;
+use crate::models::families::transfer::InputLag;
 use crate::models::fitted::Fitted;
 use crate::models::rows::Rows;
-use crate::models::transfer::InputLag;
 use crate::models::{Family, Spec};
 use crate::series::vector::correlation;
 

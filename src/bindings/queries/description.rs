@@ -6,10 +6,10 @@ use crate::bindings::table::{Answer, records};
 use crate::error::Result;
 use crate::limits;
 use crate::models::AnyModel;
-use crate::models::arima::{Arma, Root};
+use crate::models::families::arima::{Arma, Root};
+use crate::models::families::garch::Garch;
+use crate::models::families::varma::{Causality, Granger, Impulse, Response};
 use crate::models::fitted::Fitted;
-use crate::models::garch::Garch;
-use crate::models::varma::{Causality, Granger, Impulse, Response};
 use crate::series::predictor::partials_of;
 use crate::spectral::Axis;
 

@@ -1,0 +1,115 @@
+//! Estimation of a given spec: the choice of method, and the way from its solution to a fitted model.
+
+use super::model::Arima;
+use super::objective::Objective;
+use super::parametrization::Parametrization;
+use super::sample::Sample;
+use super::spec::{ArimaSpec, Method};
+use super::{backforecast, preliminary, starts};
+use crate::error::{Result, data_error};
+use crate::math::linalg::{Matrix, dot};
+use crate::math::newton::Finish;
+use crate::math::simd::Vector;
+use crate::models::fixed::require_observations;
+use crate::models::inference::Uncertainty;
+use crate::models::rows::Data;
+use crate::models::{AnyModel, Estimate, Predictions, Status};
+
+/// Estimates in the sample's units.
+pub struct Solution {
+    /// The ARMA coefficients, those of the sample's orthonormal columns, and the error variance.
+    pub values: Vec<f64>,
+    /// Their covariance, with no variance for one that has no standard error.
+    pub covariance: Option<Matrix>,
+    pub status: Status,
+    pub notes: Vec<String>,
+}
+
+pub fn estimate<V: Vector>(spec: &ArimaSpec, data: &Data, predictions: Option<&mut Predictions>) -> Result<Estimate> {
+    let sample = Sample::new(spec, data)?;
+    let spec = ArimaSpec { regressors: sample.regressors.clone(), ..spec.clone() };
+    let fixed = spec.fixed_values();
+    let variables = Parametrization::new(&spec, &fixed)?;
+    require_room(&spec, &sample)?;
+    let solution = if fixed.iter().all(Option::is_some) || (sample.is_exact && sample.sigma2.is_none()) {
+        without_search(&spec, &sample, &variables)
+    } else if sample.has_gaps && !matches!(spec.method, Method::Exact | Method::Marginal) {
+        return Err(data_error!("{} cannot work across gaps; the exact likelihood can", spec.method.title()));
+    } else if spec.method.is_preliminary() {
+        if sample.is_exact {
+            return Err(data_error!("the series has no noise, so {} has nothing to work with", spec.method.title()));
+        }
+        preliminary::solve(&spec, &sample, &variables)?
+    } else {
+        let mut objective = Objective::<V>::new(&spec, &sample, &variables);
+        let minimum = match spec.method {
+            Method::Exact | Method::Marginal => starts::search(&mut objective, &variables),
+            // A sum of squares often falls again towards the unit circle, where its least value means nothing.
+            _ => starts::descend(&mut objective, &variables, &[variables.origin()], Finish::FINE).into_iter().next(),
+        };
+        let minimum = minimum.ok_or_else(|| objective.failure())?;
+        let gauss_newton = |values: &mut [f64]| {
+            let (last, df) = (values.len() - 1, sample.used + 1 - sample.series - minimum.x.len());
+            values[last] = sample.sigma2.unwrap_or(values[last] * sample.used as f64 / df as f64);
+            backforecast::covariance(&spec, &sample, &variables, values)
+        };
+        objective.solution(&minimum, (spec.method == Method::UnconditionalLs).then_some(&gauss_newton))
+    };
+    finish(spec, &sample, solution, data, predictions)
+}
+
+/// Fails unless the sample has more observations than the spec uses up.
+pub fn require_room(spec: &ArimaSpec, sample: &Sample) -> Result<()> {
+    // A series without noise needs only a row to spare to show it.
+    if sample.is_exact && sample.sigma2.is_none() && sample.used >= sample.series.max(2) {
+        return Ok(());
+    }
+    let given = if spec.method == Method::ConditionalLs { spec.degrees()[0] } else { 0 };
+    require_observations(sample.observed, sample.observed - sample.used + given, &spec.fixed_values())
+}
+
+/// For a model with nothing to estimate, or a series with no noise to estimate it from.
+fn without_search(spec: &ArimaSpec, sample: &Sample, variables: &Parametrization) -> Solution {
+    let mut values = vec![0.0; spec.coefficients() + sample.series];
+    variables.coefficients(&variables.origin(), &mut values[..spec.coefficients()]);
+    let mut notes = vec![];
+    if sample.sigma2.is_none() {
+        let after = match (spec.differences(), spec.regressors.len()) {
+            (_, 1..) => " once its regressors are taken off",
+            (1.., _) => " after differencing",
+            _ => "",
+        };
+        notes.push(format!("the series is constant{after}, so sigma2 is zero and no ARMA coefficient is estimated"));
+    }
+    let status = if variables.free.is_empty() { Status::Ok } else { Status::Fallback };
+    Solution { values, covariance: None, status, notes }
+}
+
+/// Puts a solution into the caller's units, and filters the series with it.
+pub fn finish(
+    spec: ArimaSpec,
+    sample: &Sample,
+    solution: Solution,
+    data: &Data,
+    predictions: Option<&mut Predictions>,
+) -> Result<Estimate> {
+    let Solution { values: found, covariance, status, mut notes } = solution;
+    let (count, size, last) = (spec.coefficients(), spec.parameter_count(), found.len() - 1);
+    // Each parameter is `base + unit * (its row of the map . found)`.
+    let (mut map, mut values, mut units) = (Matrix::zeros(size, found.len()), vec![0.0; size], vec![1.0; size]);
+    (0..count).for_each(|i| map[i][i] = 1.0);
+    for (i, term) in (count..).zip(&sample.terms) {
+        map[i][count..last].copy_from_slice(&term.loadings);
+        (values[i], units[i]) = (term.base, term.unit);
+    }
+    (map[size - 1][last], units[size - 1]) = (1.0, sample.unit * sample.unit);
+    for (i, fixed) in spec.fixed_values().into_iter().enumerate() {
+        values[i] = fixed.unwrap_or_else(|| values[i] + units[i] * dot(&map[i], &found));
+        units[i] *= f64::from(fixed.is_none());
+    }
+    let uncertainty = Uncertainty::new(covariance.map(|covariance| map.sandwich(&covariance)).as_ref(), &units);
+    let data = data.with_only(&spec.regressors)?;
+    let (model, likelihood) = Arima::filtered(spec, values, &data, predictions)?;
+    notes.extend(model.caveat());
+    Ok(Estimate { model: AnyModel::Arima(model), uncertainty, likelihood, status, notes, candidates: vec![] })
+}

@@ -1,0 +1,161 @@
+//! A fitted GARCH model: filtering, forecasting and simulation.
+
+use serde::{Deserialize, Serialize};
+
+use super::equation;
+use super::layout::Layout;
+use super::recursion::{Recursion, State};
+use super::spec::GarchSpec;
+use crate::error::{Result, call_error, data_error};
+use crate::math::distributions::Standardised;
+use crate::models::families::arima::Arma;
+use crate::models::rows::Data;
+use crate::models::shocks::Draws;
+use crate::models::{Estimator, ForecastMoments, LogLikelihood, Model, Parameter, Predictions};
+
+/// A fitted GARCH model. Its fields, in this order, are part of the stored format.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Garch {
+    /// The options, with the regressors that are used.
+    pub spec: GarchSpec,
+    pub(super) values: Vec<f64>,
+    pub(super) state: State,
+}
+
+impl Garch {
+    /// The model with these parameters after the rows of `data`.
+    pub(super) fn filtered(
+        spec: GarchSpec,
+        values: Vec<f64>,
+        data: &Data,
+        predictions: Option<&mut Predictions>,
+    ) -> Result<(Self, LogLikelihood)> {
+        let state = Recursion::new(Layout::of(&spec), &values).start(spec.presample, data.y, &data.columns());
+        let mut model = Self { spec, values, state };
+        model.advance(data, predictions).map(|likelihood| (model, likelihood))
+    }
+
+    /// The model before any row, at `presample` or else at its long-run level.
+    pub(super) fn unseen(spec: GarchSpec, values: Vec<f64>) -> Result<Self> {
+        let recursion = Recursion::new(Layout::of(&spec), &values);
+        let state = match (spec.presample, recursion.lasting_level().filter(|&s| recursion.variance(s) > 0.0)) {
+            (Some(_), _) => recursion.start(spec.presample, &[], &[]),
+            (None, Some(s)) => recursion.resting_at(s),
+            (None, None) => return Err(call_error!("the model has no long-run variance, so presample is needed")),
+        };
+        Ok(Self { spec, values, state })
+    }
+
+    fn recursion(&self) -> Recursion<'_> {
+        Recursion::new(Layout::of(&self.spec), &self.values)
+    }
+
+    /// The ARMA part of the mean, and whether each of its coefficients was estimated.
+    pub fn arma(&self) -> (Arma, Vec<bool>) {
+        let Layout { ar, ma, .. } = Layout::of(&self.spec);
+        let estimated = self.spec.fixed_values()[ar.start..ma.end].iter().map(Option::is_none).collect();
+        (Arma::ordinary(&self.values[ar], &self.values[ma]), estimated)
+    }
+
+    /// The share of a change in the expected variance (or its power, or logarithm) that carries over into later ones.
+    pub fn persistence(&self) -> f64 {
+        if self.spec.kind.is_integrated() { 1.0 } else { self.recursion().persistence() }
+    }
+
+    /// The steps in which that share compounds to a half; NaN if it never does.
+    pub fn half_life(&self) -> f64 {
+        if self.recursion().reverts() && self.persistence() > -1.0 {
+            0.5f64.ln() / self.persistence().abs().ln()
+        } else {
+            f64::NAN
+        }
+    }
+
+    /// The long-run variance of the shocks; NaN if they have none.
+    pub fn unconditional_variance(&self) -> f64 {
+        self.recursion().unconditional_variance().filter(|variance| variance.is_finite()).unwrap_or(f64::NAN)
+    }
+}
+
+impl Model for Garch {
+    fn spec(&self) -> &dyn Estimator {
+        &self.spec
+    }
+
+    fn parameters(&self) -> Vec<Parameter> {
+        let fixed = self.spec.fixed_values();
+        let derived = Layout::of(&self.spec).derived(&fixed);
+        let parameter = |(i, name): (usize, _)| Parameter {
+            name,
+            value: self.values[i],
+            fixed: fixed[i].is_some() || Some(i) == derived,
+        };
+        self.spec.names().into_iter().enumerate().map(parameter).collect()
+    }
+
+    fn parameter_count(&self) -> usize {
+        self.values.len()
+    }
+
+    fn regressors(&self) -> &[String] {
+        &self.spec.regressors
+    }
+
+    fn model_df(&self) -> usize {
+        self.arma().1.into_iter().filter(|&estimated| estimated).count()
+    }
+
+    fn distribution(&self) -> Standardised {
+        Layout::of(&self.spec).law(&self.values)
+    }
+
+    fn equation(&self, y: &str) -> Vec<String> {
+        equation::lines(self, y)
+    }
+
+    fn advance(&mut self, data: &Data, predictions: Option<&mut Predictions>) -> Result<LogLikelihood> {
+        let recursion = Recursion::new(Layout::of(&self.spec), &self.values);
+        let likelihood = recursion.filter(&mut self.state, data.y, &data.columns(), predictions);
+        let next = recursion.variance(recursion.level(&self.state));
+        if !self.state.pending.iter().chain(&self.state.ahead).chain([&next]).all(|part| part.is_finite()) {
+            return Err(data_error!("the variance overflowed: the values are too large for the model"));
+        }
+        Ok(likelihood)
+    }
+
+    fn refilter(&self, data: &Data, predictions: &mut Predictions) -> Result<()> {
+        Self::filtered(self.spec.clone(), self.values.clone(), data, Some(predictions)).map(|_| ())
+    }
+
+    fn forecast(&self, horizon: usize, exog: &[&[f64]], draws: Draws) -> Result<ForecastMoments> {
+        let (recursion, mut state) = (self.recursion(), self.state.clone());
+        let shock_variance = recursion.shock_variances(&self.state, horizon, draws)?;
+        if !shock_variance.iter().all(|variance| variance.is_finite()) {
+            return Err(data_error!("the variance grows too large to represent within {horizon} steps"));
+        }
+        let mean = (0..horizon)
+            .map(|t| recursion.regression(exog, t) + recursion.add_to_mean(&mut state.ahead, 0.0))
+            .collect();
+        Ok(ForecastMoments { mean, variance: recursion.error_variances(&shock_variance), shock_variance })
+    }
+
+    fn simulate(&self, horizon: usize, exog: &[&[f64]], paths: &mut [f64]) -> Result<()> {
+        let (recursion, mut state) = (self.recursion(), self.state.clone());
+        for path in paths.chunks_exact_mut(horizon) {
+            state.restore(&self.state);
+            for (t, value) in path.iter_mut().enumerate() {
+                *value = recursion.regression(exog, t) + recursion.respond(&mut state, *value).0;
+            }
+        }
+        Ok(())
+    }
+
+    fn is_valid(&self) -> bool {
+        let layout = Layout::of(&self.spec);
+        self.values.len() == layout.count
+            && (self.state.pending.len(), self.state.ahead.len()) == (layout.reach(), layout.mean_reach())
+            && self.values.iter().all(|value| value.is_finite())
+            && layout.nu.is_none_or(|i| self.values[i] > 2.0)
+            && layout.delta.is_none_or(|i| self.values[i] > 0.0)
+    }
+}

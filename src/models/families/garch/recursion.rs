@@ -1,0 +1,230 @@
+//! The model's equations at given parameters, a row at a time and in any units.
+
+use serde::{Deserialize, Serialize};
+
+use super::density;
+use super::layout::Layout;
+use super::spec::Kind;
+use crate::math::elementary::LogSum;
+use crate::models::{LogLikelihood, Predictions};
+
+/// What the rows so far contribute to the coming ones. Its fields, in this order, are part of the stored format.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct State {
+    /// To each `s`, leaving out omega.
+    pub pending: Vec<f64>,
+    /// To each `u`.
+    pub ahead: Vec<f64>,
+}
+
+impl State {
+    /// Becomes another state of the same model, without allocating.
+    pub fn restore(&mut self, other: &Self) {
+        self.pending.clone_from(&other.pending);
+        self.ahead.clone_from(&other.ahead);
+    }
+}
+
+pub struct Recursion<'a> {
+    pub layout: Layout,
+    pub values: &'a [f64],
+    /// The power of the standard deviation that `s` is, unless it is a logarithm.
+    pub delta: f64,
+    /// `E abs z` for EGARCH, and `E (abs z)^delta` for APARCH, or a finite stand-in.
+    pub moment: f64,
+}
+
+/// Drops the first entry, and adds `part` of each lag.
+#[inline]
+fn shift(x: &mut [f64], part: impl Fn(usize) -> f64) {
+    for lag in 0..x.len() {
+        x[lag] = x.get(lag + 1).unwrap_or(&0.0) + part(lag);
+    }
+}
+
+impl<'a> Recursion<'a> {
+    pub fn new(layout: Layout, values: &'a [f64]) -> Self {
+        let delta = layout.delta.map_or(2.0, |i| values[i]);
+        let moment = match layout.kind {
+            Kind::Egarch => density::finite_moment(layout.law(values), 1.0)[0],
+            Kind::Aparch => density::finite_moment(layout.law(values), delta)[0],
+            _ => 1.0,
+        };
+        Self { layout, values, delta, moment }
+    }
+
+    /// The parameter of this lag, or zero beyond the last.
+    #[inline]
+    pub fn at(&self, range: &std::ops::Range<usize>, lag: usize) -> f64 {
+        if lag < range.len() { self.values[range.start + lag] } else { 0.0 }
+    }
+
+    fn reaction(&self, lag: usize) -> Option<(f64, f64)> {
+        let layout = &self.layout;
+        (lag < layout.alpha.len())
+            .then(|| (self.at(&layout.alpha, lag), layout.gamma_at(lag).map_or(0.0, |i| self.values[i])))
+    }
+
+    /// The variance that `s` stands for.
+    #[inline]
+    pub fn variance(&self, s: f64) -> f64 {
+        match self.layout.kind {
+            Kind::Egarch => s.exp(),
+            Kind::Aparch => s.powf(2.0 / self.delta),
+            _ => s,
+        }
+    }
+
+    /// The inverse of [`Self::variance`].
+    pub fn level_of(&self, h: f64) -> f64 {
+        if self.layout.kind == Kind::Egarch { h.ln() } else { h.powf(0.5 * self.delta) }
+    }
+
+    /// The next `s`.
+    #[inline]
+    pub fn level(&self, state: &State) -> f64 {
+        self.values[self.layout.omega] + state.pending[0]
+    }
+
+    /// What the constant and the regressors explain of row `t`.
+    #[inline]
+    pub fn regression(&self, exog: &[&[f64]], t: usize) -> f64 {
+        let slopes = self.values[self.layout.slopes.clone()].iter().zip(exog);
+        slopes.fold(self.layout.mean.map_or(0.0, |i| self.values[i]), |sum, (slope, x)| sum + slope * x[t])
+    }
+
+    #[inline]
+    fn news(&self, lag: usize, e: f64, h: f64) -> f64 {
+        let Some((alpha, gamma)) = self.reaction(lag) else { return 0.0 };
+        match self.layout.kind {
+            Kind::Agarch1 => alpha * (e + gamma).powi(2),
+            Kind::Agarch2 => alpha * (e.abs() + gamma * e).powi(2),
+            Kind::Aparch => alpha * (e.abs() - gamma * e).powf(self.delta),
+            Kind::Egarch => alpha * (e.abs() / h.sqrt() - self.moment) + gamma * e / h.sqrt(),
+            _ => alpha * e * e + gamma * e.min(0.0).powi(2),
+        }
+    }
+
+    /// The expected news of a lag, which is `constant + weight * s`.
+    pub fn expected_news(&self, lag: usize) -> (f64, f64) {
+        let Some((alpha, gamma)) = self.reaction(lag).filter(|&reaction| reaction != (0.0, 0.0)) else {
+            return (0.0, 0.0);
+        };
+        match self.layout.kind {
+            Kind::Agarch1 => (alpha * gamma * gamma, alpha),
+            Kind::Agarch2 => (0.0, alpha * (1.0 + gamma * gamma)),
+            Kind::Aparch => {
+                (0.0, alpha * self.moment * 0.5 * ((1.0 - gamma).powf(self.delta) + (1.0 + gamma).powf(self.delta)))
+            }
+            Kind::Egarch => (0.0, 0.0),
+            _ => (0.0, alpha + 0.5 * gamma),
+        }
+    }
+
+    #[inline]
+    fn add_news(&self, state: &mut State, s: f64, news: impl Fn(usize) -> f64) {
+        shift(&mut state.pending, |lag| news(lag) + self.at(&self.layout.beta, lag) * s);
+    }
+
+    fn add_expected_news(&self, state: &mut State, s: f64) {
+        self.add_news(state, s, |lag| {
+            let (constant, weight) = self.expected_news(lag);
+            constant + weight * s
+        });
+    }
+
+    /// Moves the mean past the shock `e`, and returns the row's `u`.
+    #[inline]
+    pub fn add_to_mean(&self, ahead: &mut [f64], e: f64) -> f64 {
+        let u = ahead.first().unwrap_or(&0.0) + e;
+        shift(ahead, |lag| self.at(&self.layout.ar, lag) * u + self.at(&self.layout.ma, lag) * e);
+        u
+    }
+
+    /// Moves past a row whose variance is `h` and whose shock is `e`, which may be missing.
+    #[inline]
+    pub fn absorb(&self, state: &mut State, e: f64, h: f64) {
+        let s = self.level(state);
+        if e.is_nan() {
+            self.add_expected_news(state, s);
+        } else {
+            self.add_news(state, s, |lag| self.news(lag, e, h));
+        }
+        self.add_to_mean(&mut state.ahead, if e.is_nan() { 0.0 } else { e });
+    }
+
+    fn empty_state(&self) -> State {
+        State { pending: vec![0.0; self.layout.reach()], ahead: vec![0.0; self.layout.mean_reach()] }
+    }
+
+    /// The state after `s` has long had this value, and the news has been as expected.
+    pub fn resting_at(&self, s: f64) -> State {
+        let mut state = self.empty_state();
+        (0..self.layout.reach()).for_each(|_| self.add_expected_news(&mut state, s));
+        state
+    }
+
+    /// The state before a sample, given the variance then or else taking it from the sample.
+    pub fn start(&self, presample: Option<f64>, y: &[f64], exog: &[&[f64]]) -> State {
+        let (mut ahead, mut shocks) = (self.empty_state().ahead, Vec::new());
+        for (t, y) in y.iter().enumerate().filter(|_| presample.is_none()) {
+            let e = y - self.regression(exog, t) - ahead.first().unwrap_or(&0.0);
+            shocks.extend((!e.is_nan()).then_some(e));
+            self.add_to_mean(&mut ahead, if e.is_nan() { 0.0 } else { e });
+        }
+        let mean = |of: &dyn Fn(f64) -> f64| shocks.iter().map(|&e| of(e)).sum::<f64>() / shocks.len() as f64;
+        let s = self.level_of(presample.unwrap_or_else(|| mean(&|e| e * e)));
+        if self.layout.kind != Kind::Aparch {
+            return self.resting_at(s);
+        }
+        let news = |lag| {
+            if presample.is_some() { self.at(&self.layout.alpha, lag) * s } else { mean(&|e| self.news(lag, e, s)) }
+        };
+        let (news, mut state): (Vec<f64>, _) = ((0..self.layout.reach()).map(news).collect(), self.empty_state());
+        (0..news.len()).for_each(|_| self.add_news(&mut state, s, |lag| news[lag]));
+        state
+    }
+
+    /// Moves `state` past the rows of `y`.
+    pub fn filter(
+        &self,
+        state: &mut State,
+        y: &[f64],
+        exog: &[&[f64]],
+        mut predictions: Option<&mut Predictions>,
+    ) -> LogLikelihood {
+        let nu = self.layout.nu.map(|i| self.values[i]);
+        let (mut log_variances, mut log_misfit, mut misfit, mut used) = (LogSum::zero(), LogSum::zero(), 0.0, 0);
+        for (t, y) in y.iter().enumerate() {
+            let mean = self.regression(exog, t) + state.ahead.first().unwrap_or(&0.0);
+            let (e, h) = (y - mean, self.variance(self.level(state)));
+            if let Some(predictions) = predictions.as_deref_mut() {
+                predictions.push(mean, h);
+            }
+            if !e.is_nan() {
+                log_variances.push(h);
+                log_variances.rescale();
+                match nu {
+                    Some(nu) => log_misfit.push(1.0 + e * e / (h * (nu - 2.0))),
+                    None => misfit += e * e / h,
+                }
+                log_misfit.rescale();
+                used += 1;
+            }
+            self.absorb(state, e, h);
+        }
+        LogLikelihood {
+            loglik: -density::total(nu, used as f64, log_variances.value(), misfit + log_misfit.value()),
+            used,
+        }
+    }
+
+    /// Moves `state` past a row with the standardised shock `z`. Returns its `u` and its variance.
+    #[inline]
+    pub fn respond(&self, state: &mut State, z: f64) -> (f64, f64) {
+        let h = self.variance(self.level(state));
+        let u = state.ahead.first().unwrap_or(&0.0) + z * h.sqrt();
+        self.absorb(state, z * h.sqrt(), h);
+        (u, h)
+    }
+}

@@ -1,0 +1,166 @@
+//! ETS with its form chosen for each series, by the least information criterion among the stable candidates.
+
+use serde::Deserialize;
+
+use super::estimate::estimate;
+use super::model::Ets;
+use super::problem::{Point, Problem};
+use super::sample::Sample;
+use super::spec::{Form, Shape, SmoothingSpec};
+use crate::error::{Result, call_error};
+use crate::limits;
+use crate::math::simd::{Vector, dispatch};
+use crate::models::fixed::Fixed;
+use crate::models::inference::{Criterion, STOPPED_SHORT};
+use crate::models::rows::Data;
+use crate::models::{AnyModel, Candidate, Estimate, Estimator, LogLikelihood, Predictions};
+use crate::series::observed::Observed;
+
+/// Criteria closer than this are tied, and the earlier model wins.
+const TIE: f64 = 1e-4;
+/// On a series that varies by less than this share of its level, ratios and differences say the same.
+const FLAT: f64 = 1e-6;
+/// A multiplicative model means nothing below zero, so its forecasts must stay above for this many steps and two periods.
+const POSITIVE_STEPS: usize = 10;
+
+/// The options of the search: the forms that each part may take.
+#[derive(Clone, Debug, Deserialize)]
+pub struct AutoEts {
+    period: usize,
+    error: Vec<Form>,
+    trend: Vec<Option<Form>>,
+    season: Vec<Option<Form>>,
+    damped: Vec<bool>,
+    criterion: Criterion,
+    fixed: Fixed,
+}
+
+impl AutoEts {
+    /// The candidates, simplest first. Dividing an additive error or season by a state can blow up, so those are not.
+    fn shapes(&self) -> Vec<Shape> {
+        let forms = [None, Some(Form::Additive), Some(Form::Multiplicative)];
+        let mut shapes = Vec::new();
+        for season in forms.into_iter().filter(|form| self.season.contains(form) && (form.is_none() || self.period > 1))
+        {
+            for trend in forms.into_iter().filter(|form| self.trend.contains(form)) {
+                let is_allowed = |damped: &bool| if trend.is_some() { self.damped.contains(damped) } else { !damped };
+                for damped in [false, true].into_iter().filter(is_allowed) {
+                    let period = if season.is_some() { self.period } else { 1 };
+                    let errors = forms.into_iter().flatten().filter(|form| self.error.contains(form));
+                    shapes.extend(errors.map(|error| Shape { error, trend, damped, season, period, ..Shape::SINGLE }));
+                }
+            }
+        }
+        shapes.retain(|shape| match shape.error {
+            Form::Additive => shape.is_linear(),
+            Form::Multiplicative => !(shape.has_growth() && shape.season == Some(Form::Additive)),
+        });
+        shapes
+    }
+
+    fn select<V: Vector>(&self, data: &Data, predictions: Option<&mut Predictions>) -> Result<Estimate> {
+        let (observed, mut shapes) = (Observed::of(&data.y)?, self.shapes());
+        let can_multiply = observed.min > 0.0 && observed.max - observed.min > FLAT * observed.max;
+        if !self.needs_positive() {
+            shapes.retain(|shape| shape.is_linear() || can_multiply);
+        }
+        let skipped = shapes.extract_if(.., |shape| observed.count < 2 * shape.seasons()).count();
+        let samples = [Sample::new(data.y, false), Sample::new(data.y, true)];
+        let (mut table, mut leader) = (Vec::new(), None::<(f64, usize, SmoothingSpec, &Sample, Point)>);
+        for spec in shapes.into_iter().map(SmoothingSpec::free) {
+            let sample = samples[usize::from(spec.shape.is_linear())].as_ref().map_err(Clone::clone)?;
+            let problem = Problem::new(&spec, sample);
+            let criteria = |loglik| LogLikelihood { loglik, used: sample.count as u64 }.criteria(problem.estimated);
+            let to_lead = leader
+                .as_ref()
+                .map_or(f64::NEG_INFINITY, |leader| 0.5 * (criteria(0.0)[self.criterion as usize] - leader.0));
+            let peak = match problem.search::<V>(to_lead) {
+                Ok(peak) => peak,
+                Err(cause) => {
+                    table.push(Candidate::new(spec.label(), [f64::NAN; 4], Some(cause.to_string())));
+                    continue;
+                }
+            };
+            let criteria = criteria(problem.loglik(&peak));
+            let score = if peak.is_exact { f64::NEG_INFINITY } else { criteria[self.criterion as usize] };
+            let steps = POSITIVE_STEPS.max(2 * self.period);
+            let is_broken = !spec.shape.is_linear()
+                && !Ets::unseen(spec.clone(), peak.values.clone()).stays_positive(&sample.y, steps);
+            let faults = [
+                (is_broken, "it is multiplicative, and its forecasts soon fall below zero"),
+                (score.is_nan(), "too few rows for the criterion"),
+                (!peak.converged, STOPPED_SHORT),
+            ];
+            let fault = faults.into_iter().find(|(applies, _)| *applies).map(|(_, fault)| fault.to_string());
+            let leads = fault.is_none() && leader.as_ref().is_none_or(|leader| score < leader.0 - TIE);
+            table.push(Candidate::new(spec.label(), criteria, fault));
+            if leads {
+                leader = Some((score, table.len() - 1, spec, sample, peak));
+            }
+            if score == f64::NEG_INFINITY {
+                break;
+            }
+        }
+        let mut found = match leader {
+            Some((_, place, spec, sample, peak)) => {
+                table[place].selected = true;
+                Problem::new(&spec, sample).solution::<V>(&peak).finish(data, predictions)?
+            }
+            None => {
+                let spec =
+                    SmoothingSpec { fixed: Fixed(vec![("alpha".into(), 0.5)]), ..SmoothingSpec::free(Shape::SINGLE) };
+                let found = estimate::<V>(&spec, data.y)?;
+                found
+                    .finish(data, predictions)?
+                    .stepped_down("no candidate could be scored, as when a series is too short")
+            }
+        };
+        if skipped > 0 {
+            found = found.stepped_down("the series is too short to show a season, which takes two periods");
+        }
+        Ok(Estimate { candidates: table, ..found })
+    }
+}
+
+impl Estimator for AutoEts {
+    fn label(&self) -> String {
+        "AutoETS".into()
+    }
+
+    fn validate(&self) -> Result<()> {
+        limits::check("period", self.period, 1, limits::STATE)?;
+        if let Some((name, _)) = self.fixed.0.first() {
+            return Err(call_error!("an automatic model can fix no parameter, got {name:?}; use ETS for that"));
+        } else if self.shapes().is_empty() {
+            return Err(call_error!(
+                "error, trend, season and damped leave no stable candidate: a multiplicative trend or season needs \
+                 multiplicative errors, that trend cannot have an additive season, and any season needs a period"
+            ));
+        }
+        Ok(())
+    }
+
+    fn fixed(&self) -> &Fixed {
+        &self.fixed
+    }
+
+    fn period(&self) -> usize {
+        self.period
+    }
+
+    fn has_free_level(&self) -> bool {
+        self.shapes().iter().all(Shape::is_linear)
+    }
+
+    fn needs_positive(&self) -> bool {
+        !self.shapes().iter().any(Shape::is_linear)
+    }
+
+    fn estimate(&self, data: &Data, predictions: Option<&mut Predictions>) -> Result<Estimate> {
+        dispatch!(V => self.select::<V>(data, predictions))
+    }
+
+    fn given(&self) -> Result<AnyModel> {
+        Err(call_error!("an automatic model needs a fit"))
+    }
+}

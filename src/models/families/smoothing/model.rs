@@ -1,0 +1,274 @@
+//! A fitted exponential smoothing model: filtering, forecasting and simulation.
+
+use serde::{Deserialize, Serialize};
+
+use super::recursion::{Expected, Gains, Gap, Parts};
+use super::spec::{ALPHA, Form, LEVEL, Method, SEASONS, SmoothingSpec, TREND};
+use super::{equation, variance};
+use crate::error::{Result, data_error};
+use crate::models::missing_rows::MissingRows;
+use crate::models::rows::Data;
+use crate::models::shocks::Draws;
+use crate::models::{Estimator, ForecastMoments, LogLikelihood, Model, Parameter, Predictions};
+use crate::series::observed::{all_finite, trimmed};
+
+/// The parts between two rows. Its fields, in this order, are part of the stored format.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct State {
+    level: f64,
+    trend: f64,
+    seasons: Vec<f64>,
+    /// The season of the next row.
+    #[serde(with = "postcard::fixint::le")]
+    phase: u32,
+    /// The seasons that were never observed, in increasing order. Their values only hold their places.
+    unknown: Vec<u32>,
+}
+
+impl State {
+    /// Whether the season of the next row has been observed.
+    fn is_known(&self) -> bool {
+        self.unknown.binary_search(&self.phase).is_err()
+    }
+
+    fn parts(&self) -> Parts<f64> {
+        Parts { level: self.level, trend: self.trend, season: *self.seasons.get(self.phase as usize).unwrap_or(&0.0) }
+    }
+
+    fn advance(&mut self, parts: Parts<f64>) {
+        (self.level, self.trend) = (parts.level, parts.trend);
+        if let Some(season) = self.seasons.get_mut(self.phase as usize) {
+            *season = parts.season;
+            self.phase = if self.phase as usize + 1 == self.seasons.len() { 0 } else { self.phase + 1 };
+        }
+    }
+}
+
+/// A fitted exponential smoothing model. Its fields, in this order, are part of the stored format.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Ets {
+    /// The options.
+    pub spec: SmoothingSpec,
+    pub(super) values: Vec<f64>,
+    /// After the last observed row.
+    state: State,
+    missing_rows: MissingRows,
+    /// The seasons whose starting values the fit could not estimate.
+    unobserved: Vec<u32>,
+}
+
+impl Ets {
+    /// The model with these values before any row.
+    pub(super) fn unseen(spec: SmoothingSpec, values: Vec<f64>) -> Self {
+        // Theta's first prediction is its level alone.
+        let lag = if spec.shape.method == Method::Theta { -1.0 } else { spec.shape.lag(values[ALPHA]) };
+        let (level, seasons) = (values[LEVEL] + lag * values[TREND], values[SEASONS..values.len() - 1].to_vec());
+        let state = State { level, trend: values[TREND], seasons, phase: 0, unknown: vec![] };
+        Self { spec, values, state, missing_rows: MissingRows::default(), unobserved: vec![] }
+    }
+
+    /// The same, aware of the seasons that its series never shows.
+    pub(super) fn before(spec: SmoothingSpec, values: Vec<f64>, unobserved: Vec<u32>) -> Self {
+        let mut model = Self { unobserved, ..Self::unseen(spec, values) };
+        model.state.unknown.clone_from(&model.unobserved);
+        model
+    }
+
+    fn restarted(&self) -> Self {
+        Self::before(self.spec.clone(), self.values.clone(), self.unobserved.clone())
+    }
+
+    /// Whether some seasons have no forecast.
+    pub(super) fn lacks_seasons(&self) -> bool {
+        !self.state.unknown.is_empty()
+    }
+
+    /// Lets the first value of an unknown season set that season, so that it is no error.
+    fn meet(&self, gains: &Gains<f64>, state: &mut State, y: f64) {
+        let (phase, base) = (state.phase, gains.expect(&self.spec.shape, state.parts()).base);
+        if let Some(season) = state.seasons.get_mut(phase as usize).filter(|_| !y.is_nan()) {
+            *season = if self.spec.shape.has_indices() { y / base } else { y - base };
+            state.unknown.retain(|&other| other != phase);
+        }
+    }
+
+    fn gains(&self) -> Gains<f64> {
+        Gains::of(&self.spec.shape, &self.values)
+    }
+
+    pub(super) fn sigma2(&self) -> f64 {
+        self.values[self.values.len() - 1]
+    }
+
+    /// What `sigma` is multiplied by to give the standard deviation of a row's own error.
+    fn spread(&self, parts: Parts<f64>, expected: Expected<f64>) -> f64 {
+        match (self.spec.shape.method, self.spec.shape.error) {
+            (Method::Theta, _) if self.spec.shape.has_indices() => parts.season,
+            (_, Form::Multiplicative) => expected.mean,
+            _ => 1.0,
+        }
+    }
+
+    /// Takes `state` past a row, whose error `error` gives from its prediction and spread.
+    #[inline(always)]
+    fn step(&self, gains: &Gains<f64>, state: &mut State, error: impl FnOnce(Expected<f64>, f64) -> f64) -> Parts<f64> {
+        let (shape, before) = (&self.spec.shape, state.parts());
+        let expected = gains.expect(shape, before);
+        let after = gains.learn(shape, before, expected, error(expected, self.spread(before, expected)));
+        state.advance(after);
+        after
+    }
+
+    /// Whether a model that has seen no row predicts above zero for all of `y` and `steps` more.
+    pub(super) fn stays_positive(&self, y: &[f64], steps: usize) -> bool {
+        let (gains, mut state, mut is_positive) = (self.gains(), self.state.clone(), true);
+        for y in y.iter().copied().chain(std::iter::repeat_n(f64::NAN, steps)) {
+            self.step(&gains, &mut state, |Expected { mean, .. }, _| {
+                is_positive &= mean > 0.0;
+                if y.is_nan() { 0.0 } else { y - mean }
+            });
+        }
+        is_positive
+    }
+
+    /// The level, the trend and the season after each row of a series from its start; NaN for a part it has not.
+    pub fn components(&self, y: &[f64]) -> [Vec<f64>; 3] {
+        let (start, mut out) = (trimmed(y).start, [(); 3].map(|()| vec![f64::NAN; y.len()]));
+        let (gains, mut state) = (self.gains(), self.restarted().state);
+        for (t, y) in y.iter().enumerate().skip(start) {
+            if !state.is_known() {
+                self.meet(&gains, &mut state, *y);
+            }
+            let is_known = state.is_known();
+            let parts = self.step(&gains, &mut state, |expected, _| if y.is_nan() { 0.0 } else { y - expected.mean });
+            out[0][t] = parts.level - self.spec.shape.lag(self.values[ALPHA]) * parts.trend;
+            out[1][t] = self.spec.shape.trend.map_or(f64::NAN, |_| parts.trend);
+            out[2][t] = self.spec.shape.season.filter(|_| is_known).map_or(f64::NAN, |_| parts.season);
+        }
+        out
+    }
+}
+
+impl Model for Ets {
+    fn spec(&self) -> &dyn Estimator {
+        &self.spec
+    }
+
+    fn parameters(&self) -> Vec<Parameter> {
+        let values: Vec<f64> = self.spec.shape.slots().map(|slot| self.values[slot]).collect();
+        self.spec.fixed.parameters(self.spec.shape.names(), &values)
+    }
+
+    fn parameter_count(&self) -> usize {
+        self.spec.shape.slots().count()
+    }
+
+    fn estimated(&self) -> usize {
+        self.spec.estimated(self.unobserved.len())
+    }
+
+    fn has_starting_states(&self) -> bool {
+        true
+    }
+
+    fn model_df(&self) -> usize {
+        let given = self.spec.given_values();
+        self.spec.shape.slots().filter(|&slot| slot < LEVEL && given[slot].is_none()).count()
+    }
+
+    fn equation(&self, y: &str) -> Vec<String> {
+        equation::lines(&self.spec.shape, &self.values, y)
+    }
+
+    fn raise_level(&mut self, by: f64) {
+        self.values[LEVEL] += by;
+    }
+
+    fn advance(&mut self, data: &Data, mut predictions: Option<&mut Predictions>) -> Result<LogLikelihood> {
+        let (shape, gains, sigma2, mut state) = (self.spec.shape, self.gains(), self.sigma2(), self.state.clone());
+        let (end, mut gap) = (trimmed(data.y).end, Gap::of(self.missing_rows.rows(), &shape, &gains));
+        (0..gap.rows).for_each(|_| _ = self.step(&gains, &mut state, |_, _| 0.0));
+        let (mut squares, mut logs, mut used) = (0.0, 0.0, 0);
+        for (t, y) in data.y.iter().enumerate() {
+            let is_known = state.is_known();
+            if !is_known {
+                self.meet(&gains, &mut state, *y);
+            }
+            self.step(&gains, &mut state, |Expected { mean, .. }, spread| {
+                let ratio = spread * spread * gap.factor;
+                predictions
+                    .iter_mut()
+                    .for_each(|out| if is_known { out.push(mean, sigma2 * ratio) } else { out.push_unknown(1) });
+                if y.is_nan() {
+                    gap.widen(&shape, &gains);
+                    return 0.0;
+                }
+                if is_known {
+                    (squares, logs, used) = (squares + (y - mean).powi(2) / ratio, logs + ratio.ln(), used + 1);
+                }
+                gap = Gap::of(0, &shape, &gains);
+                y - mean
+            });
+            if t + 1 == end {
+                self.state.clone_from(&state);
+            }
+        }
+        if !(all_finite(&[squares, logs, state.level * state.level, state.trend]) && all_finite(&state.seasons)) {
+            return Err(data_error!("the filter overflowed: the values are too large, or it divided by zero"));
+        }
+        self.missing_rows = MissingRows::new(gap.rows)?;
+        Ok(LogLikelihood::normal(used, sigma2, logs, squares))
+    }
+
+    fn refilter(&self, data: &Data, predictions: &mut Predictions) -> Result<()> {
+        self.restarted().advance(data, Some(predictions)).map(|_| ())
+    }
+
+    fn forecast(&self, horizon: usize, _: &[&[f64]], _: Draws) -> Result<ForecastMoments> {
+        let (gains, mut state, skipped) = (self.gains(), self.state.clone(), self.missing_rows.rows());
+        let (mut path, mut shocks) = (Vec::with_capacity(skipped + horizon), Vec::with_capacity(skipped + horizon));
+        let mut mean = Vec::with_capacity(skipped + horizon);
+        for _ in 0..skipped + horizon {
+            let is_known = state.is_known();
+            self.step(&gains, &mut state, |expected, spread| {
+                path.push(expected);
+                mean.push(if is_known { expected.mean } else { f64::NAN });
+                shocks.push(self.sigma2() * spread * spread);
+                0.0
+            });
+        }
+        let mut variance = variance::variances(&self.spec.shape, &gains, self.sigma2(), &path)?;
+        let variance = variance.get_or_insert_with(|| shocks[..1].to_vec());
+        variance.iter_mut().zip(&mean).filter(|(_, mean)| mean.is_nan()).for_each(|(variance, _)| *variance = f64::NAN);
+        Ok(ForecastMoments {
+            mean: mean.split_off(skipped),
+            variance: variance.split_off(skipped.min(variance.len())),
+            shock_variance: shocks.split_off(skipped),
+        })
+    }
+
+    fn simulate(&self, horizon: usize, _: &[&[f64]], paths: &mut [f64]) -> Result<()> {
+        let (gains, sigma, mut state) = (self.gains(), self.sigma2().sqrt(), self.state.clone());
+        let mut unseen = self.missing_rows.room(paths.len() / horizon)?;
+        for (number, path) in paths.chunks_exact_mut(horizon).enumerate() {
+            state.seasons.copy_from_slice(&self.state.seasons);
+            (state.level, state.trend, state.phase) = (self.state.level, self.state.trend, self.state.phase);
+            MissingRows::draw(number, path[0], &mut unseen);
+            for value in unseen.iter_mut().chain(path) {
+                let is_known = state.is_known();
+                self.step(&gains, &mut state, |expected, spread| {
+                    let error = sigma * spread * *value;
+                    *value = if is_known { expected.mean + error } else { f64::NAN };
+                    error
+                });
+            }
+        }
+        Ok(())
+    }
+
+    fn is_valid(&self) -> bool {
+        self.values.len() == self.spec.shape.sigma2() + 1
+            && self.state.seasons.len() == self.spec.shape.seasons()
+            && self.missing_rows.is_valid()
+    }
+}

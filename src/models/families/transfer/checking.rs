@@ -1,0 +1,146 @@
+//! A model's pass over a series, input by input: what each explains, and whether the residuals still follow it.
+//!
+//! The residuals are correlated with the prewhitened input. Over lags `0..=K`, `n (n + 2) sum r[k]^2 / (n - k)` is about
+//! chi-square on `K + 1` degrees of freedom less the input's estimated coefficients (Box and Jenkins, section 11.3.3).
+
+use super::filters::Rational;
+use crate::error::{Result, data_error};
+use crate::math::distributions::chi_square_tail;
+use crate::models::AnyModel;
+use crate::models::families::arima::{Arima, Arma};
+use crate::models::pass::Pass;
+use crate::models::rows::Regressor;
+use crate::series::correlation::{cross_correlations, gap_corrections, paired};
+use crate::series::observed::{count_observed, trimmed};
+use crate::series::portmanteau::default_lag;
+use crate::series::predictor::Predictors;
+
+/// The residuals' correlation with an input at one lag.
+#[derive(Clone, Debug)]
+pub struct InputLag {
+    /// The input's name.
+    pub input: String,
+    /// The rows by which the residual is later. A correlation at a negative lag is feedback.
+    pub lag: i64,
+    /// The correlation.
+    pub correlation: f64,
+    /// Its standard error, were nothing estimated.
+    pub std_error: f64,
+    /// The test of the lags from zero to this one.
+    pub statistic: f64,
+    /// Its degrees of freedom, once the lags reach past the input's own.
+    pub df: Option<usize>,
+    /// Its p-value.
+    pub p_value: f64,
+}
+
+/// How a model takes one input.
+struct Terms {
+    /// Its estimated coefficients.
+    estimated: usize,
+    /// The last lag that they can fit.
+    reach: usize,
+    /// The input's own process, if the model has it.
+    process: Option<Arma>,
+}
+
+/// The autoregression of `x` with the least final prediction error.
+fn autoregression(x: &[f64]) -> Result<Arma> {
+    let table = Predictors { max_lag: None, from_acf: false }.table(&x)?;
+    let best = table.iter().filter(|row| !row.fpe.is_nan()).min_by(|a, b| a.fpe.total_cmp(&b.fpe));
+    Ok(Arma::ordinary(best.map_or(&[], |best| &best.coefficients), &[]))
+}
+
+/// The correlations of the prewhitened `x` with the residuals, their corrections for gaps, and the rows that have both.
+fn prewhitened_correlations(
+    x: &[f64],
+    process: Option<Arma>,
+    residuals: &[f64],
+    max_lag: usize,
+) -> Result<(Vec<f64>, Vec<f64>, [f64; 2])> {
+    let process = process.map_or_else(|| autoregression(x), Ok)?;
+    let [a, e] = paired(&Rational::whitening(&process).centred(x)?, residuals)?;
+    let correlations = cross_correlations(&a.as_slice(), &e.as_slice(), Some(max_lag))?;
+    Ok((correlations, gap_corrections(&a, max_lag)?, [count_observed(&a), trimmed(&a).len()].map(|rows| rows as f64)))
+}
+
+impl Pass<'_> {
+    /// The ARIMA model of the noise, and what the inputs with lags of their own add to each period.
+    pub(in crate::models) fn noise_model(&self) -> Result<(&Arima, Vec<f64>)> {
+        Ok(match &self.fitted.model {
+            AnyModel::Transfer(model) => (&model.noise, model.explained(&self.periods.data())?),
+            model => (model.arima()?, vec![0.0; self.periods.y.len()]),
+        })
+    }
+
+    /// The component of each of these regressors in each row, zero if the model does not use it, and then the noise.
+    pub fn input_components(&self, regressors: &[Regressor]) -> Result<Vec<Vec<f64>>> {
+        let (data, slopes) = (self.periods.data(), self.fitted.model.arima()?.slopes());
+        let simple = slopes.iter().zip(&data.exog).map(|(slope, x)| x.values.iter().map(|x| slope * x + 0.0).collect());
+        let mut parts: Vec<Vec<f64>> = simple.collect();
+        if let AnyModel::Transfer(model) = &self.fitted.model {
+            parts.extend(model.parts(&data)?);
+        }
+        let level = self.fitted.transform.map_or(0.0, |transform| transform.level());
+        let noise =
+            (0..data.len()).map(|t| parts.iter().fold(data.y[t], |rest, part| rest - part[t]) + level).collect();
+        let own = |x: &Regressor| match data.exog.iter().position(|own| own.name == x.name) {
+            Some(i) => parts[i].clone(),
+            None => vec![0.0; data.len()],
+        };
+        Ok(regressors.iter().map(own).chain([noise]).map(|part| self.periods.by_row(part)).collect())
+    }
+
+    /// For each input, the lags from `-max_lag` to `max_lag`.
+    pub fn input_correlations(&self, max_lag: Option<usize>) -> Result<Vec<InputLag>> {
+        let (model, data, residuals) = (self.fitted.model.get(), self.periods.data(), self.errors(true));
+        self.fitted.model.arima()?;
+        if data.exog.is_empty() {
+            return Err(data_error!("the model has no inputs to check its residuals against"));
+        }
+        let mut table = Vec::new();
+        for Regressor { name, values } in &data.exog {
+            let Terms { estimated, reach, process } = self.terms_of(name);
+            let max_lag = max_lag.unwrap_or_else(|| default_lag(&residuals, model.spec().period(), reach));
+            let (correlations, corrections, [n, span]) = prewhitened_correlations(values, process, &residuals, max_lag)
+                .map_err(|error| data_error!("for the input {name:?}, {error}"))?;
+            let mut sum = 0.0;
+            for (lag, correlation) in (-(max_lag as i64)..).zip(correlations) {
+                let correction = corrections[lag.unsigned_abs() as usize];
+                let (mut statistic, mut df) = (f64::NAN, None);
+                if let Ok(lag) = usize::try_from(lag)
+                    && (lag as f64) < n
+                {
+                    sum += (n + 2.0) * correction * correlation.powi(2) * span / (span - lag as f64);
+                    (statistic, df) = (sum, (lag > reach).then(|| lag + 1 - estimated));
+                }
+                let correction = if correction > 0.0 { correction } else { f64::NAN };
+                table.push(InputLag {
+                    input: (*name).into(),
+                    lag,
+                    correlation: correlation * correction,
+                    std_error: (correction / n).sqrt(),
+                    statistic,
+                    df,
+                    p_value: df.map_or(f64::NAN, |df| chi_square_tail(statistic, df as f64)),
+                });
+            }
+        }
+        Ok(table)
+    }
+
+    fn terms_of(&self, name: &str) -> Terms {
+        if let AnyModel::Transfer(model) = &self.fitted.model
+            && let Some(i) = model.spec.inputs.iter().position(|input| input.name == name)
+        {
+            let (orders, [omega, _, initial]) = (model.spec.inputs[i].orders, model.spec.places()[i]);
+            return Terms {
+                estimated: model.spec.fixed_values()[omega..initial].iter().filter(|value| value.is_none()).count(),
+                reach: orders.reach() + orders.denominator,
+                process: model.histories[i].model.as_ref().map(Arima::arma),
+            };
+        }
+        let is_free = self.fitted.model.get().spec().fixed().get(name).is_none();
+        Terms { estimated: usize::from(is_free), reach: 0, process: None }
+    }
+}

@@ -1,0 +1,261 @@
+//! A fitted VAR or VARMA model.
+
+use serde::{Deserialize, Serialize};
+
+use super::form::Form;
+use super::spec::VarmaSpec;
+use crate::error::Result;
+use crate::kalman::StateEstimate;
+use crate::kalman::layout::{Layout, Start};
+use crate::kalman::passes::Kalman;
+use crate::limits;
+use crate::models::rows::Data;
+use crate::models::shocks::Draws;
+use crate::models::summary::{number, term};
+use crate::models::{Estimator, ForecastMoments, LogLikelihood, Model, Parameter, Predictions, filtered};
+use crate::series::vector::LONE;
+
+/// The most terms that an equation shows.
+const SHOWN: usize = 12;
+
+/// A fitted VAR or VARMA model. Its fields, in this order, are part of the stored format.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Varma {
+    /// The options, with the order settled.
+    pub spec: VarmaSpec,
+    variables: Vec<String>,
+    regressors: Vec<String>,
+    /// In the order of [`Form`].
+    pub values: Vec<f64>,
+    /// The degrees of freedom that a VAR's equations leave, all together.
+    pub(super) freedom: f64,
+    pub(super) state_estimate: StateEstimate,
+}
+
+pub(super) fn borrowed(names: &[String]) -> Vec<&str> {
+    names.iter().map(String::as_str).collect()
+}
+
+impl Varma {
+    /// The model with no state yet.
+    pub(super) fn new(
+        spec: VarmaSpec,
+        variables: &[&str],
+        regressors: &[&str],
+        values: Vec<f64>,
+        freedom: f64,
+    ) -> Self {
+        let [variables, regressors] =
+            [variables, regressors].map(|names| names.iter().map(|&name| name.into()).collect());
+        Self { spec, variables, regressors, values, freedom, state_estimate: StateEstimate::default() }
+    }
+
+    /// Filters a series from its start.
+    pub(super) fn start(&mut self, data: &Data, predictions: Option<&mut Predictions>) -> Result<LogLikelihood> {
+        self.state_estimate = StateEstimate::initial(&self.layout()?, &self.values);
+        self.advance(data, predictions)
+    }
+
+    /// Gives a VAR its state without filtering, if the last rows, which are all that it depends on, are whole.
+    pub(super) fn skip_to_end(&mut self, form: Form, data: &Data) -> Result<bool> {
+        let (k, p, lost) =
+            (form.width(), form.order[0], form.differences.iter().map(|own| own.lost()).max().unwrap_or(0));
+        let last = data.slice(data.len().saturating_sub(p + lost)..data.len());
+        if last.len() < p + lost || last.y.iter().any(|y| y.is_nan()) {
+            return Ok(false);
+        }
+        let (w, back) = (self.spec.preparation.differenced(last.named())?, |values: &[f64], lag: usize, i: usize| {
+            values[values.len() - lag * k + i]
+        });
+        let added = |state: usize| {
+            let terms = (state / k..p).flat_map(|lag| (0..k).map(move |j| (lag, j)));
+            terms
+                .map(|(lag, j)| self.values[form.coefficient(lag, state % k, j)] * back(&w, 1 + lag - state / k, j))
+                .sum()
+        };
+        let lags = form
+            .differences
+            .iter()
+            .enumerate()
+            .flat_map(|(i, own)| (1..=own.lost()).map(move |lag| back(last.y, lag, i)));
+        self.state_estimate =
+            StateEstimate::one_row_after((0..form.core()).map(added).chain(lags).collect(), &form.noise(&self.values));
+        Ok(self.state_estimate.is_finite())
+    }
+
+    pub(super) fn names(&self) -> Vec<&str> {
+        if self.variables.is_empty() { vec![LONE] } else { borrowed(&self.variables) }
+    }
+
+    /// What `verb` makes of its shape.
+    pub(super) fn with_form<T>(&self, verb: impl FnOnce(Form) -> T) -> Result<T> {
+        Ok(verb(self.spec.form(&self.spec.preparation.differences(&self.names())?)))
+    }
+
+    /// Its state-space form.
+    pub fn layout(&self) -> Result<Layout> {
+        self.with_form(|form| {
+            if self.spec.is_regression() {
+                form.regression_layout(&self.values, self.regressors.len())
+            } else {
+                form.layout()
+            }
+        })
+    }
+
+    /// That of a VAR which can start in its long-run distribution. Filling its first rows from a diffuse start would
+    /// divide by its coefficients.
+    pub fn stationary_layout(&self) -> Result<Option<Layout>> {
+        let (mut layout, lags) = (self.layout()?, self.names().len() * self.spec.order[0]);
+        layout.start[..lags].fill(Start::Stationary);
+        Ok((self.spec.is_regression() && self.regressors.is_empty() && self.has_roots_outside()?[0]).then_some(layout))
+    }
+
+    /// Whether each value was estimated.
+    pub(super) fn are_free(&self) -> Vec<bool> {
+        let hidden = std::iter::repeat_n(false, self.spec.hidden(self.names().len()));
+        hidden.chain(self.parameters().into_iter().map(|parameter| !parameter.fixed)).collect()
+    }
+
+    /// A row that lacks a regressor leaves nothing known of the later ones, so the filter starts afresh after it.
+    fn filter(
+        &self,
+        state_estimate: &mut StateEstimate,
+        data: &Data,
+        mut predictions: Option<&mut Predictions>,
+    ) -> Result<LogLikelihood> {
+        let (layout, mut first, mut likelihood) = (self.layout()?, 0, LogLikelihood::default());
+        for end in (0..data.len()).filter(|&t| data.exog.iter().any(|x| x.values[t].is_nan())).chain([data.len()]) {
+            let kalman = Kalman { layout: &layout, values: &self.values };
+            let tally = filtered::advance(kalman, state_estimate, &data.slice(first..end), predictions.as_deref_mut())?;
+            (likelihood.loglik, likelihood.used, first) =
+                (likelihood.loglik + tally.loglik, likelihood.used + tally.rows, end + 1);
+            if end < data.len() {
+                *state_estimate = StateEstimate::initial(&layout, &self.values);
+                predictions.iter_mut().for_each(|predictions| predictions.push_unknown(layout.variables));
+            }
+        }
+        Ok(likelihood)
+    }
+}
+
+impl Model for Varma {
+    fn spec(&self) -> &dyn Estimator {
+        &self.spec
+    }
+
+    fn parameters(&self) -> Vec<Parameter> {
+        let (names, hidden) = (self.names(), self.spec.hidden(self.names().len()));
+        self.spec
+            .fixed
+            .parameters(self.spec.names(&names, &borrowed(&self.regressors)).split_off(hidden), &self.values[hidden..])
+    }
+
+    fn parameter_count(&self) -> usize {
+        self.values.len().saturating_sub(self.spec.hidden(self.variables.len().max(1)))
+    }
+
+    fn estimated(&self) -> usize {
+        self.parameter_count().saturating_sub(self.spec.fixed.0.len())
+    }
+
+    fn variables(&self) -> &[String] {
+        &self.variables
+    }
+
+    fn regressors(&self) -> &[String] {
+        &self.regressors
+    }
+
+    fn model_df(&self) -> usize {
+        let count = |form: Form| {
+            self.are_free()[form.width()..form.covariance(0, 0)].iter().filter(|&&is_free| is_free).count()
+        };
+        self.with_form(count).unwrap_or(0)
+    }
+
+    fn degradations(&self) -> Vec<String> {
+        let is_lost = !self.regressors.is_empty() && self.state_estimate.is_diffuse();
+        Vec::from_iter(
+            is_lost.then(|| "no forecast until enough rows follow the last one that lacked a regressor".into()),
+        )
+    }
+
+    fn equation(&self, _: &str) -> Vec<String> {
+        let (names, values, is_regression) = (self.names(), &self.values, self.spec.is_regression());
+        let lines = |form: Form| {
+            let ([p, q], k) = (form.order, names.len());
+            let own = |i: usize, lag: usize| {
+                let name = if lag == 0 { format!("{}[t]", names[i]) } else { format!("{}[t-{lag}]", names[i]) };
+                if is_regression || !self.spec.constant { name } else { format!("({name}{})", term(-values[i], "")) }
+            };
+            let line = |i: usize| {
+                let source = |lag: usize, j: usize| {
+                    if lag < p { own(j, lag + 1) } else { format!("e.{}[t-{}]", names[j], lag - p + 1) }
+                };
+                let lags = (0..(p + q) * k).map(|n| (values[form.coefficient(n / k, i, n % k)], source(n / k, n % k)));
+                let inputs = self
+                    .regressors
+                    .iter()
+                    .enumerate()
+                    .map(|(x, name)| (values[form.slope(x, i)], format!("{name}[t]")));
+                let terms: Vec<String> =
+                    lags.chain(inputs).filter(|term| term.0 != 0.0).map(|(value, name)| term(value, &name)).collect();
+                let (shown, more) =
+                    (terms[..terms.len().min(SHOWN)].concat(), if terms.len() > SHOWN { " + ..." } else { "" });
+                format!(
+                    "{} = {}{shown}{more} + e.{}[t]",
+                    own(i, 0),
+                    number(if is_regression { values[i] } else { 0.0 }),
+                    names[i]
+                )
+                .replace("= 0 +", "=")
+            };
+            let is_plain = form.states() == form.core()
+                && self
+                    .spec
+                    .preparation
+                    .scales(&names)
+                    .is_ok_and(|scales| scales.iter().all(|&scale| scale == Default::default()));
+            (0..k)
+                .map(line)
+                .chain((!is_plain).then(|| "Each variable stands for its transformed and differenced values".into()))
+                .collect()
+        };
+        self.with_form(lines).unwrap_or_default()
+    }
+
+    fn advance(&mut self, data: &Data, predictions: Option<&mut Predictions>) -> Result<LogLikelihood> {
+        let mut state_estimate = self.state_estimate.clone();
+        let likelihood = self.filter(&mut state_estimate, data, predictions)?;
+        self.state_estimate = state_estimate;
+        Ok(likelihood)
+    }
+
+    fn refilter(&self, data: &Data, predictions: &mut Predictions) -> Result<()> {
+        self.filter(&mut StateEstimate::initial(&self.layout()?, &self.values), data, Some(predictions)).map(|_| ())
+    }
+
+    fn forecast(&self, horizon: usize, exog: &[&[f64]], _: Draws) -> Result<ForecastMoments> {
+        filtered::forecast(
+            Kalman { layout: &self.layout()?, values: &self.values },
+            &self.state_estimate,
+            horizon,
+            exog,
+        )
+    }
+
+    fn simulate(&self, horizon: usize, exog: &[&[f64]], paths: &mut [f64]) -> Result<()> {
+        Kalman { layout: &self.layout()?, values: &self.values }.simulate(&self.state_estimate, horizon, exog, paths);
+        Ok(())
+    }
+
+    fn is_valid(&self) -> bool {
+        let fits = |form: Form| {
+            self.values.len() == form.slope(self.regressors.len(), 0) && self.state_estimate.is_valid(form.states())
+        };
+        self.variables.len() <= limits::VARIABLES
+            && (self.regressors.is_empty() || self.spec.is_regression())
+            && self.with_form(fits).unwrap_or(false)
+    }
+}
