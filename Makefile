@@ -73,12 +73,22 @@ format: .venv/installed
 	"$(BIN)/ruff" check --fix-only --quiet
 	"$(BIN)/ruff" format
 
+# The latest release, built from its commit, so that the benchmark can time it in the same run.
+RELEASE := 0727a05
+RELEASED := target/release-$(RELEASE)
+
+$(RELEASED)/polars_tsa: | .venv/installed
+	rm -rf $(RELEASED)-source && mkdir -p $(RELEASED)-source
+	git archive $(RELEASE) | tar -x -C $(RELEASED)-source
+	cd $(RELEASED)-source && "$(BIN)/maturin" build --release --interpreter "$(BIN)/python" --out wheel
+	"$(BIN)/python" -m pip install --quiet --no-deps --target $(RELEASED) $(RELEASED)-source/wheel/*.whl
+
 # make bench JOBS="garch airline" runs only those.
-bench: .venv/installed .venv-bench/installed
+bench: .venv/installed .venv-bench/installed $(RELEASED)/polars_tsa
 	rm -rf target/bench-wheel
 	"$(BIN)/maturin" build --release --interpreter "$(BIN)/python" --out target/bench-wheel
 	.venv-bench/bin/python -m pip install --quiet --force-reinstall --no-deps target/bench-wheel/*.whl
-	.venv-bench/bin/python benches/run.py $(JOBS)
+	.venv-bench/bin/python benches/run.py --release $(RELEASED) $(JOBS)
 
 bench-scale: build
 	"$(BIN)/python" benches/scale.py

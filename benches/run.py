@@ -1,6 +1,7 @@
 """Times each job for us and for its peers, checks that the answers agree, and prints time, ratio and quality.
 
-Usage: run.py [--no-peers] [JOB ...]. The exit status is 1 if an answer is wrong or a ratio misses its target.
+Usage: run.py [--no-peers] [--release FOLDER] [JOB ...]. The exit status is 1 if an answer is wrong, a ratio misses its
+target, or a job has become more than a tenth slower than in the release that is installed in FOLDER.
 
 Thread pools are sized when a library loads, so each job gets two fresh processes: one where everyone has one thread,
 and one where we have two. Runs that are compared take turns, so that a drift in the machine's speed touches both.
@@ -32,6 +33,7 @@ THREAD_SETTINGS = [
 PACKAGES = ["polars-tsa", "polars", "numpy", "arch", "scivol", "tsecon", "statsforecast", "rustima", "statsmodels"]
 SECONDS_PER_COMPARISON = 5.0
 SHORT_RUN = 1.5
+MOST_SLOWDOWN = 1.1
 
 
 @cache
@@ -94,11 +96,29 @@ def series_count(name: str) -> int:
     return loaded(name).series
 
 
-def process_with(threads: int) -> ProcessPoolExecutor:
+def process_with(threads: int, package: str | None = None) -> ProcessPoolExecutor:
+    """A fresh process, which takes polars-tsa from the folder ``package`` if that is given."""
     os.environ.update(dict.fromkeys(THREAD_SETTINGS, str(threads)))
+    own_path, sys.path = sys.path, [package, *sys.path] if package else sys.path
     process = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
     process.submit(int).result()  # It starts now, with these settings.
+    sys.path = own_path
     return process
+
+
+def extension() -> str:
+    return _native.__file__
+
+
+def against_release(name: str, folder: str) -> tuple[float, float]:
+    """The time of the release, and ours over it."""
+    with process_with(1) as ours, process_with(1, folder) as release:
+        if not release.submit(extension).result().startswith(folder):
+            raise SystemExit(f"polars-tsa is not installed in {folder}")
+        now, before = in_turns(
+            lambda: ours.submit(time_ours, name).result(), lambda: release.submit(time_ours, name).result()
+        )
+    return before, now / before
 
 
 def show(duration: float) -> str:
@@ -106,7 +126,7 @@ def show(duration: float) -> str:
     return f"{duration / size:.3g} {unit}"
 
 
-def report(name: str, with_peers: bool) -> bool:
+def report(name: str, with_peers: bool, release: str | None) -> bool:
     job = JOBS[name]
     with process_with(1) as one, process_with(2) as two:
         same = one.submit(warm_up, name).result() == two.submit(warm_up, name).result()
@@ -120,6 +140,11 @@ def report(name: str, with_peers: bool) -> bool:
     print(f"  {'polars-tsa':<20}{show(single / series):>9}{'':12}{quality}")
     speedup = f"{single / double:.2f}x of one thread, {'identical' if same else 'DIFFERENT'} results"
     print(f"  {'  on two threads':<20}{show(double / series):>9}{'':12}{speedup}", flush=True)
+    if release:
+        before, ratio = against_release(name, release)
+        verdict = f"we take {ratio:.2f} of its time{'' if ratio <= MOST_SLOWDOWN else ': TOO SLOW'}"
+        print(f"  {'  the release':<20}{show(before / series):>9}{'':12}{verdict}", flush=True)
+        passed &= ratio <= MOST_SLOWDOWN
     if grouping > 0.05 * single:
         print(f"  {'  grouping alone':<20}{show(grouping / series):>9}")
     for theirs, peer, ratio, agrees, comparison in peers:
@@ -137,12 +162,13 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("jobs", nargs="*", metavar="JOB", help=f"any of {', '.join(JOBS)}; all by default")
     parser.add_argument("--no-peers", action="store_true", help="time only polars-tsa")
+    parser.add_argument("--release", type=os.path.abspath, metavar="FOLDER", help="also time the release in FOLDER")
     arguments = parser.parse_args()
     if unknown := set(arguments.jobs) - set(JOBS):
         parser.error(f"unknown jobs {sorted(unknown)}; choose from {', '.join(JOBS)}")
     print(f"{platform.machine()}, {os.cpu_count()} cores, {_native.instruction_set()}; times are per series")
     print(", ".join(f"{package} {version(package)}" for package in PACKAGES))
-    outcomes = [report(name, not arguments.no_peers) for name in arguments.jobs or JOBS]
+    outcomes = [report(name, not arguments.no_peers, arguments.release) for name in arguments.jobs or JOBS]
     return int(not all(outcomes))
 
 

@@ -42,4 +42,5 @@ macro_rules! data_error {
     ($($text:tt)*) => { $crate::error::Error::Data(format!($($text)*)) };
 }
 
-pub(crate) use {call_error, data_error};
+pub(crate) use call_error;
+pub(crate) use data_error;

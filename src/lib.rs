@@ -1,6 +1,6 @@
 //! Classical time-series analysis: the kernels behind the `polars_tsa` Python package.
 //!
-//! Imports point one way, in the order that docs/architecture.md lists; tests/test_layers.py checks it.
+//! Imports point one way, in the order that docs/architecture.md lists; tests/contract/test_layers.py checks it.
 //! Everything but `bindings` is free of Python and Polars, and marks a missing value as NaN.
 
 #[cfg(feature = "bindings")]
@@ -17,5 +17,6 @@ pub mod models;
 pub mod series;
 pub mod spectral;
 pub mod stored;
+pub mod table;
 #[cfg(test)]
 mod testing;

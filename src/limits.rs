@@ -28,6 +28,8 @@ pub const LAMBDA: f64 = 10.0;
 pub const CANDIDATES: usize = 100_000;
 /// Most specs in a combination or a backtest.
 pub const SPECS: usize = 1_000;
+/// Most levels of models wrapped inside models.
+pub const DEPTH: usize = 5;
 /// Most weights in the networks of one model.
 pub const WEIGHTS: usize = 100_000;
 /// Most variables of one model or table.

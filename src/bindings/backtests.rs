@@ -1,12 +1,13 @@
 //! A backtest as a long table.
 
 use super::pool::Pool;
-use super::table::{Answer, Cells, Table};
+use crate::bindings::answer::Answer;
 use crate::calendar::axis::{Axis, NO_TIME};
 use crate::error::data_error;
 use crate::evaluation::backtest::{Backtest, Record, Trial};
-use crate::models::Status;
-use crate::models::rows::Rows;
+use crate::models::data::rows::Rows;
+use crate::models::results::findings::Status;
+use crate::table::{Cells, Table};
 
 /// A row for each spec, origin, step and variable. If every row has failed, so has the answer, but it keeps its rows.
 pub fn table(options: &Backtest, rows: Rows) -> Answer {

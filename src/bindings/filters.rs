@@ -3,16 +3,15 @@
 use serde::Deserialize;
 
 use super::source::Source;
-use super::table::{Answer, records};
+use crate::bindings::answer::Answer;
+use crate::calendar::rules::TimeRules;
 use crate::error::{Result, data_error};
 use crate::limits;
-use crate::models::families::arima::{Arima, Arma};
-use crate::models::families::transfer::{Rational, Weight, impulse_weights, prewhiten};
-use crate::models::rows::Rows;
-
-records! {
-    Weight { lag, correlation, value, std_error }
-}
+use crate::models::data::arma::Arma;
+use crate::models::data::arma::rational::{Backcast, Rational, prewhiten};
+use crate::models::data::rows::Rows;
+use crate::models::families::transfer::impulse_weights;
+use crate::models::fitted::Fitted;
 
 /// Gives the state that the series' rows hold in the input of this name.
 pub type States<'a, 'b> = &'b dyn Fn(&str) -> Result<&'a [u8]>;
@@ -42,28 +41,39 @@ impl Filtering {
 
     /// `y` is empty unless the function takes it.
     pub fn run(&self, x: &[f64], y: &[f64], states: States) -> Answer {
-        let fitted = |source: &Source, input| source.model(Rows { y: x, ..Rows::default() }, None, || states(input));
+        let fitted = |source: &Source, input| {
+            source.model(Rows { y: x, ..Rows::default() }, TimeRules::default(), || states(input))
+        };
         let process = |whitener: &Whitener| match whitener {
             Whitener::Process(arma) => Ok(arma.clone()),
-            Whitener::Model(source) => Ok(fitted(source, "state")?.model.arima()?.arma()),
+            Whitener::Model(source) => Ok(fitted(source, "state")?.arima_errors()?.arma()),
         };
-        let own_model = |source: &Source| -> Result<Arima> {
+        let own_model = |source: &Source| -> Result<Fitted> {
             let fitted = fitted(source, "backcast")?;
-            if fitted.is_transformed() || !fitted.model.get().regressors().is_empty() {
+            if fitted.transform.is_some() || !fitted.model.regressors().is_empty() {
                 return Err(data_error!("backcast must be a model without regressors or box_cox"));
             }
-            fitted.model.arima().cloned()
+            fitted.arima_errors()?;
+            Ok(fitted)
         };
-        let backcast = |source: &Option<Source>| source.as_ref().map(own_model).transpose();
+        let with_backcast =
+            |source: &Option<Source>, filter: &dyn Fn(Option<Backcast>) -> Result<Vec<f64>>| match source
+                .as_ref()
+                .map(own_model)
+                .transpose()?
+            {
+                Some(fitted) => filter(Some(&|y, count| fitted.arima_errors()?.backforecasts(y, count))),
+                None => filter(None),
+            };
         let values = match self {
             Self::Prewhiten(whitener, source) => {
-                process(whitener).and_then(|arma| prewhiten(x, &arma, backcast(source)?.as_ref()))
+                process(whitener).and_then(|arma| with_backcast(source, &|backcast| prewhiten(x, &arma, backcast)))
             }
-            Self::Transfer(filter, source) => backcast(source).and_then(|model| filter.apply(x, model.as_ref())),
+            Self::Transfer(filter, source) => with_backcast(source, &|backcast| filter.apply(x, backcast)),
             Self::ImpulseWeights(whitener, max_lag) => {
                 return Answer::list(process(whitener).and_then(|arma| impulse_weights(x, y, &arma, *max_lag)));
             }
         };
-        Answer::columns([""], values.map(|values| [values]))
+        Answer::values(values)
     }
 }

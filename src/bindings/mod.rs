@@ -1,6 +1,7 @@
 //! Conversion between the kernels and their two callers. There are no numerics here.
 
 mod analyses;
+mod answer;
 mod backtests;
 mod filters;
 mod options;
@@ -9,7 +10,6 @@ mod pool;
 mod python;
 mod queries;
 mod source;
-mod table;
 mod vector;
 
 /// Results then come from Polars' own heap, which reuses the pages of freed columns.

@@ -1,4 +1,4 @@
-//! The options that Python sends. Both doors send the same pickled dictionaries, so both check and read them alike.
+//! The options that Python sends. Both interfaces send the same pickled dictionaries, so both check and read them alike.
 
 use serde::Deserialize;
 
@@ -6,7 +6,7 @@ use super::analyses::{Analysis, Transformation};
 use super::filters::Filtering;
 use super::queries::{Check, Description, Projection, Theory};
 use super::vector::VectorAnalysis;
-use crate::calendar::grid::Every;
+use crate::calendar::rules::TimeRules;
 use crate::error::Result;
 use crate::evaluation::backtest::Backtest;
 use crate::evaluation::risk::Risk;
@@ -14,9 +14,9 @@ use crate::evaluation::rolling::RollingRisk;
 use crate::irregular::ema::Ema;
 use crate::limits;
 use crate::math::column::Column;
-use crate::models::Spec;
-use crate::models::families::arima::Arma;
+use crate::models::data::arma::Arma;
 use crate::models::families::transfer::Orders;
+use crate::models::fitting::spec::Spec;
 use crate::series::correlation::{autocorrelations, autocovariances};
 use crate::series::difference::Differencing;
 use crate::series::fourier::Fourier;
@@ -56,7 +56,8 @@ pub struct Ccf {
 #[derive(Clone, Debug, Deserialize)]
 pub struct Fit {
     pub spec: Spec,
-    pub every: Option<Every>,
+    #[serde(rename = "every")]
+    pub time_rules: TimeRules,
 }
 
 /// Any set of options, under its type's name, for checking when it is made rather than when it is used.

@@ -2,20 +2,15 @@
 
 use serde::Deserialize;
 
-use super::table::{Answer, Cells, records};
+use crate::bindings::answer::Answer;
 use crate::error::Result;
-use crate::models::rows::Rows;
-use crate::series::vector::autoregression::{PartialAutoregression, partial_autoregressions};
-use crate::series::vector::correlation::{CrossCorrelation, cross_correlation_matrices, validate_lag};
+use crate::models::data::rows::Rows;
+use crate::series::vector::autoregression::partial_autoregressions;
+use crate::series::vector::correlation::{cross_correlation_matrices, validate_lag};
 use crate::series::vector::portmanteau::VectorPortmanteau;
 use crate::series::vector::preparation::Preparation;
-use crate::series::vector::whittle::{Order, PartialLag, Whittle, partial_lag_correlations};
-
-records! {
-    CrossCorrelation { lag, earlier, later, covariance, correlation, std_error }
-    PartialAutoregression { lag, earlier, later, coefficient, std_error, residual_variance, statistic, p_value }
-    PartialLag { lag, earlier, later, correlation, std_error, statistic, p_value }
-}
+use crate::series::vector::whittle::{Order, Whittle, partial_lag_correlations};
+use crate::table::Cells;
 
 const PREDICTOR_FIELDS: [&str; 8] = [
     "order",

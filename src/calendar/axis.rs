@@ -2,7 +2,7 @@
 
 use chrono::{DateTime, LocalResult, NaiveDateTime, Offset, TimeZone};
 use chrono_tz::Tz;
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 
 use crate::error::{Result, call_error, data_error};
 
@@ -13,7 +13,7 @@ pub const DAY: i64 = 86_400 * SECOND;
 const SECOND: i64 = 1_000_000_000;
 
 /// The length of a tick.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 pub enum Unit {
     /// Milliseconds.
     #[serde(rename = "ms")]
@@ -27,7 +27,7 @@ pub enum Unit {
 }
 
 /// The type of a time column.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Deserialize)]
 pub enum Axis {
     /// Integers of this many bits, signed or not.
     Integer(u8, bool),

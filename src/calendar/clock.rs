@@ -2,11 +2,10 @@
 
 use std::borrow::Cow;
 
-use serde::{Deserialize, Serialize};
-
 use super::axis::{Axis, NO_TIME};
-use super::grid::{Every, Grid, Ruler};
+use super::grid::{Grid, Ruler};
 use super::infer::{Placed, infer};
+use super::rules::{Spacing, TimeRules};
 use crate::error::{Error, Result, data_error};
 use crate::limits;
 
@@ -17,15 +16,6 @@ pub struct Times<'a> {
     pub axis: &'a Axis,
     /// The times, in any order.
     pub ticks: &'a [i64],
-}
-
-/// What a model makes of the distance between its rows.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Spacing {
-    /// Rows lie on a grid, and an absent period is a missing observation.
-    Calendar,
-    /// Each row follows the one before; a grid, if there is one, only labels the forecasts.
-    Consecutive,
 }
 
 /// Which period each row of a batch belongs to.
@@ -98,20 +88,22 @@ impl Arrangement {
 }
 
 /// The time of a model's last row, and the grid that leads on from it.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Clock {
     /// The type of the time column that the model was fitted with.
     pub axis: Axis,
     /// The time of the last row, observed or not.
-    #[serde(with = "postcard::fixint::le")]
     pub last: i64,
     /// The grid, unless the rows were too few or (for consecutive rows) too irregular to show one.
     pub grid: Option<Grid>,
+    /// How the times of new rows become periods.
+    pub rules: TimeRules,
 }
 
 impl Clock {
     /// Arranges the rows of a new series.
-    pub fn start(times: Times, every: Option<Every>, spacing: Spacing) -> Result<(Self, Arrangement)> {
+    pub fn start(times: Times, rules: TimeRules) -> Result<(Self, Arrangement)> {
+        let TimeRules { every, spacing } = rules;
         let (rows, sorted) = in_order(times.ticks, times.axis, None)?;
         let last = *sorted.last().ok_or_else(|| data_error!("the series has no rows"))?;
         let placed = match infer(&sorted, times.axis, every) {
@@ -124,11 +116,11 @@ impl Clock {
             }
             _ => Arrangement::consecutive(rows.len(), &rows),
         }?;
-        Ok((Self { axis: times.axis.clone(), last, grid: placed.map(|placed| placed.ruler.grid) }, arrangement))
+        Ok((Self { axis: times.axis.clone(), last, grid: placed.map(|placed| placed.ruler.grid), rules }, arrangement))
     }
 
     /// Arranges the rows that come after the last one, and moves on to the latest of them.
-    pub fn resume(&mut self, times: Times, spacing: Spacing) -> Result<Arrangement> {
+    pub fn resume(&mut self, times: Times) -> Result<Arrangement> {
         let ticks: Vec<i64> =
             times.ticks.iter().map(|&time| self.axis.convert(time, times.axis)).collect::<Result<_>>()?;
         let (rows, sorted) = in_order(&ticks, &self.axis, Some(self.last))?;
@@ -136,7 +128,7 @@ impl Clock {
         if !self.axis.holds(latest) {
             return Err(data_error!("the time {latest} does not fit the dtype that the model was fitted with"));
         }
-        let arrangement = match spacing {
+        let arrangement = match self.rules.spacing {
             Spacing::Consecutive => Arrangement::consecutive(ticks.len(), &rows),
             Spacing::Calendar => Arrangement::new(ticks.len(), &rows, self.periods_after_last(&sorted)?.into_iter()),
         }?;
@@ -146,7 +138,8 @@ impl Clock {
 
     fn periods_after_last(&mut self, sorted: &[i64]) -> Result<Vec<u64>> {
         if self.grid.is_none() {
-            self.grid = infer(&[&[self.last], sorted].concat(), &self.axis, None)?.map(|placed| placed.ruler.grid);
+            self.grid =
+                infer(&[&[self.last], sorted].concat(), &self.axis, self.rules.every)?.map(|placed| placed.ruler.grid);
         }
         let (ruler, last) =
             self.position().ok_or_else(|| data_error!("the model's last time is outside the calendar"))?;
@@ -218,18 +211,19 @@ fn in_order<'a>(ticks: &'a [i64], axis: &Axis, after: Option<i64>) -> Result<(Ve
 mod tests {
     use super::*;
     use crate::calendar::axis::Unit;
+    use crate::calendar::grid::Every;
     use crate::testing::Random;
 
     #[test]
     fn rows_go_to_their_periods_and_back() {
         let axis = Axis::Integer(64, true);
         let times = Times { axis: &axis, ticks: &[50, 10, 20, 30] };
-        let (mut clock, arrangement) = Clock::start(times, None, Spacing::Calendar).unwrap();
+        let (mut clock, arrangement) = Clock::start(times, TimeRules::default()).unwrap();
         let by_period = arrangement.by_period(&[5.0, 1.0, 2.0, 3.0]).into_owned();
         crate::testing::assert_close(&by_period, &[1.0, 2.0, 3.0, f64::NAN, 5.0], 0.0);
         assert_eq!(arrangement.by_row(by_period), [5.0, 1.0, 2.0, 3.0]);
 
-        let later = clock.resume(Times { axis: &axis, ticks: &[80, 50] }, Spacing::Calendar).unwrap();
+        let later = clock.resume(Times { axis: &axis, ticks: &[80, 50] }).unwrap();
         assert_eq!((later.absent, later.skipped), (2, 1));
         assert!(clock.future(1..=2).eq([90, 100]));
     }
@@ -249,9 +243,9 @@ mod tests {
             let (axis, every) = (&axes[pick(axes.len())], steps[pick(steps.len())]);
             let ticks: Vec<i64> = (0..2 + pick(4)).map(|_| values[pick(values.len())]).collect();
             let spacing = [Spacing::Calendar, Spacing::Consecutive][pick(2)];
-            if let Ok((mut clock, _)) = Clock::start(Times { axis, ticks: &ticks[1..] }, every, spacing) {
+            if let Ok((mut clock, _)) = Clock::start(Times { axis, ticks: &ticks[1..] }, TimeRules { every, spacing }) {
                 assert!(clock.future(1..=3).all(|time| time == NO_TIME || time > clock.last));
-                let _ = clock.resume(Times { axis, ticks: &ticks[..1] }, spacing);
+                let _ = clock.resume(Times { axis, ticks: &ticks[..1] });
                 started += 1;
             }
         }

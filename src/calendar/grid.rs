@@ -1,7 +1,7 @@
 //! Regular grids of times: evenly spaced instants, wall-clock steps, months and business days.
 
 use chrono::{Datelike, NaiveDate};
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 
 use super::axis::{Axis, Calendar, DAY};
 use crate::error::{Result, call_error};
@@ -22,11 +22,6 @@ pub enum Every {
 }
 
 impl Every {
-    /// Checks that a step suits the time column, if there are both.
-    pub fn check(every: Option<Self>, axis: Option<&Axis>) -> Result<()> {
-        every.zip(axis).map_or(Ok(()), |(every, axis)| every.steps(axis).map(|_| ()))
-    }
-
     /// The steps that this could mean on `axis`, the preferred one first. Months come with [`MonthDay::LAST`].
     pub fn steps(self, axis: &Axis) -> Result<Vec<Step>> {
         let calendar = axis.calendar()?;
@@ -56,7 +51,7 @@ impl Every {
 }
 
 /// Which day of each month a monthly grid falls on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum MonthDay {
     /// This day, or the last of a shorter month.
     Day(u8),
@@ -72,7 +67,7 @@ impl MonthDay {
 }
 
 /// The distance between neighbours on a grid.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Step {
     /// This many ticks.
     Fixed(i64),
@@ -126,13 +121,12 @@ impl Step {
 }
 
 /// The times `origin + k step`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Grid {
     /// The step.
     pub step: Step,
     /// One time on the grid: an instant for [`Step::Fixed`], otherwise a wall-clock reading.
-    #[serde(with = "postcard::fixint::le")]
-    origin: i64,
+    pub(super) origin: i64,
 }
 
 /// Where a time falls on a grid.

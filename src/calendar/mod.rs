@@ -4,4 +4,6 @@ pub mod axis;
 pub mod clock;
 pub mod grid;
 mod infer;
+pub mod record;
+pub mod rules;
 pub mod span;

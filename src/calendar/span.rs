@@ -1,6 +1,6 @@
 //! Times that need not lie on a grid, and fixed lengths of time between them.
 
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 
 use super::axis::Axis;
 use crate::error::{Result, call_error};
@@ -17,8 +17,8 @@ pub enum TimeColumn<'a> {
     Numbers(&'a dyn Column<f64>),
 }
 
-/// A length of time. The order of the variants is part of the stored format.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+/// A length of time.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
 pub enum Span {
     /// In rows, or in the units of a numeric time column.
     Units(f64),

@@ -5,13 +5,15 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 
 use crate::calendar::axis::NO_TIME;
-use crate::calendar::grid::Every;
+use crate::calendar::rules::TimeRules;
 use crate::error::{Result, call_error, catch_data_error, data_error};
 use crate::limits;
-use crate::models::forecast::Forecaster;
-use crate::models::origins::{RollingOrigin, Seen};
-use crate::models::rows::{Data, Rows};
-use crate::models::{Spec, Status, driver};
+use crate::models::data::rows::{Data, Rows};
+use crate::models::fitting::driver;
+use crate::models::fitting::origins::{OriginFit, RollingOrigin};
+use crate::models::fitting::spec::Spec;
+use crate::models::forecasting::forecast::Forecaster;
+use crate::models::results::findings::Status;
 
 /// The origins that one task takes, so that even one fit's forecasts are shared among threads.
 const PIECE: usize = 64;
@@ -27,8 +29,9 @@ pub trait Workers: Sync {
 pub struct Backtest {
     /// The models, each with its name if it was given one.
     pub specs: Vec<(Option<String>, Spec)>,
-    /// The step of the times.
-    pub every: Option<Every>,
+    /// How times become periods.
+    #[serde(rename = "every")]
+    pub time_rules: TimeRules,
     /// What is forecast from each origin.
     pub forecaster: Forecaster,
     /// How many origins there are, counted back from the last that has a whole horizon after it.
@@ -103,14 +106,14 @@ impl Backtest {
 
     /// Checks the inputs' names. Regressors go to the specs that take any, of which there must be one.
     pub fn check_inputs(&self, variables: &[&str], names: &[&str]) -> Result<()> {
-        let is_taken = self.specs.iter().any(|(_, spec)| spec.estimator().takes_regressors());
-        let own = |spec: &Spec| if is_taken && !spec.estimator().takes_regressors() { &[] } else { names };
+        let is_taken = self.specs.iter().any(|(_, spec)| spec.rules().takes_regressors);
+        let own = |spec: &Spec| if is_taken && !spec.rules().takes_regressors { &[] } else { names };
         self.specs.iter().try_for_each(|(_, spec)| spec.check_inputs(variables, own(spec)))
     }
 
     /// What each spec is called.
     pub fn names(&self) -> Vec<String> {
-        self.specs.iter().map(|(name, spec)| name.clone().unwrap_or_else(|| spec.estimator().label())).collect()
+        self.specs.iter().map(|(name, spec)| name.clone().unwrap_or_else(|| spec.label())).collect()
     }
 
     /// A record for each spec. That of a series which cannot be tested has one failed trial, which says why.
@@ -118,8 +121,9 @@ impl Backtest {
         self.check_inputs(rows.variables, &rows.regressor_names())?;
         workers.map(self.specs.len(), |i| {
             let (spec, width) = (&self.specs[i].1, rows.width());
-            let found =
-                driver::with_periods(spec, spec.own_rows(rows), self.every, |data| self.trials(spec, data, workers));
+            let found = driver::with_periods(spec, spec.own_rows(rows), self.time_rules, |data| {
+                self.trials(spec, data, workers)
+            });
             Ok(match catch_data_error(found)? {
                 Ok((trials, placing)) => Record { times: placing.times(rows), width, trials },
                 Err(cause) => {
@@ -161,17 +165,17 @@ impl Backtest {
         let rolling = RollingOrigin { spec, data, window: self.window.filter(|_| !self.growing) };
         let blocks: Vec<_> = origins.chunks(self.refit_every).collect();
         let trials = workers.map(blocks.len(), |block| {
-            let mut pieces: Vec<(&[usize], Seen)> = Vec::new();
+            let mut pieces: Vec<(&[usize], OriginFit)> = Vec::new();
             for piece in blocks[block].chunks(PIECE) {
-                let earlier = pieces.last().map(|(before, seen)| (before[0], seen.clone()));
-                pieces.push((piece, rolling.reach(earlier, piece[0])?));
+                let earlier = pieces.last().map(|(before, fit)| (before[0], fit.clone()));
+                pieces.push((piece, rolling.model_at(earlier, piece[0])?));
             }
             workers.map(pieces.len(), |piece| {
-                let (origins, mut seen) = pieces[piece].clone();
-                let mut trials = vec![self.trial(&rolling, &seen, origins[0])?];
+                let (origins, mut fit) = pieces[piece].clone();
+                let mut trials = vec![self.trial(&rolling, &fit, origins[0])?];
                 for pair in origins.windows(2) {
-                    seen = rolling.reach(Some((pair[0], seen)), pair[1])?;
-                    trials.push(self.trial(&rolling, &seen, pair[1])?);
+                    fit = rolling.model_at(Some((pair[0], fit)), pair[1])?;
+                    trials.push(self.trial(&rolling, &fit, pair[1])?);
                 }
                 Ok(trials)
             })
@@ -179,15 +183,15 @@ impl Backtest {
         Ok(trials.into_iter().flatten().flatten().collect())
     }
 
-    fn trial(&self, rolling: &RollingOrigin, seen: &Seen, origin: usize) -> Result<Trial> {
+    fn trial(&self, rolling: &RollingOrigin, fit: &OriginFit, origin: usize) -> Result<Trial> {
         let targets = rolling.targets(origin, self.forecaster.horizon);
         let (actual, width) = (rolling.actual(targets.clone()), rolling.data.width());
-        let model = match seen {
+        let model = match fit {
             Ok(model) => model,
             Err(cause) => return Ok(self.failed(origin, actual, cause.clone())),
         };
-        let found = rolling.ahead(model, targets, false, |horizon, future| {
-            let columns = Forecaster { horizon, ..self.forecaster.clone() }.forecast(model, future)?;
+        let found = rolling.with_future(model, targets, false, |horizon, future| {
+            let columns = Forecaster { horizon, ..self.forecaster.clone() }.forecast(model.origin(), future)?;
             let unknown = || std::iter::repeat_n(f64::NAN, actual.len() - horizon * width);
             Ok((
                 horizon,
@@ -198,9 +202,9 @@ impl Backtest {
             Ok((steps, columns)) => {
                 let cut = (steps * width < actual.len())
                     .then(|| format!("no forecast from step {}, which lacks a regressor", steps + 1));
-                let notes = cut.into_iter().chain((model.status != Status::Ok).then(|| model.message()).flatten());
+                let notes = cut.into_iter().chain((model.status() != Status::Ok).then(|| model.message()).flatten());
                 let message = notes.reduce(|first, second| format!("{first}; {second}"));
-                Trial { origin, actual: actual.into(), columns, status: model.status, message }
+                Trial { origin, actual: actual.into(), columns, status: model.status(), message }
             }
             Err(cause) => self.failed(origin, actual, cause),
         })

@@ -11,6 +11,7 @@ use crate::limits;
 use crate::math::distributions::{normal_below, student_below};
 use crate::series::long_run::{Kernel, LongRun};
 use crate::series::observed::{count_observed, power_of_two, reject_infinity};
+use crate::table::columns;
 
 /// The loss of an error.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
@@ -60,6 +61,8 @@ pub struct AccuracyTest {
     /// The rows that have both.
     pub nobs: usize,
 }
+
+columns! { AccuracyTest { statistic, p_value, mean_difference, nobs } }
 
 impl DieboldMariano {
     /// Checks the options.

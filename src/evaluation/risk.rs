@@ -7,18 +7,18 @@ use serde::Deserialize;
 
 use crate::error::{Result, call_error, data_error};
 use crate::limits;
+use crate::models::data::rows::Rows;
+use crate::models::data::shocks::{Draws, Residuals};
 use crate::models::fitted::Fitted;
-use crate::models::forecast::{Forecaster, Target};
-use crate::models::rows::Rows;
-use crate::models::shocks::{Draws, Residuals};
-use crate::models::simulate::Simulation;
-use crate::series::observed::all_finite;
+use crate::models::forecasting::distribution::{Distribution, ErrorShape, Side, Tail};
+use crate::models::forecasting::origin::ForecastOrigin;
+use crate::models::forecasting::simulate::Simulation;
 
 /// Where the distribution of a standardised shock comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Method {
-    /// The model's own law.
+    /// The model's own distribution.
     Parametric,
     /// Its standardised residuals.
     Historical,
@@ -56,7 +56,9 @@ impl Risk {
         limits::check_levels(&self.levels)?;
         limits::check("horizon", self.horizon, 1, limits::HORIZON)?;
         self.draws.validate()?;
-        if self.method == Method::Historical && self.shares().any(|share| share < 0.999 * Residuals::FINEST_SHARE) {
+        if self.method == Method::Historical
+            && self.tails().iter().any(|tail| tail.share() < 0.999 * Residuals::FINEST_SHARE)
+        {
             let highest = 100.0 * (1.0 - Residuals::FINEST_SHARE);
             return Err(call_error!(
                 "with method='historical', level must be at most {highest}, got {:?}",
@@ -81,54 +83,57 @@ impl Risk {
         self.horizon > 1 && self.scaling == Scaling::Simulation
     }
 
-    fn shares(&self) -> impl Iterator<Item = f64> {
-        self.levels.iter().map(|level| (100.0 - level) / 100.0)
+    fn tails(&self) -> Vec<Tail> {
+        self.levels.iter().map(|&level| Tail::OneSided(level, Side::Lower)).collect()
     }
 
     /// The measures from the model's last row on. `future` holds the regressors.
-    pub fn measure(&self, mut fitted: Fitted, future: Rows) -> Result<Vec<f64>> {
-        if fitted.is_transformed() || fitted.width() > 1 {
+    pub fn measure(&self, fitted: &Fitted, future: Rows) -> Result<Vec<f64>> {
+        if fitted.transform.is_some() || fitted.model.width() > 1 {
             return Err(data_error!(
                 "value at risk needs a model of one series of returns, so one without box_cox or a transform"
             ));
-        } else if self.method == Method::Parametric {
-            fitted.residuals = None;
-        } else if fitted.residuals.is_none() {
-            return Err(data_error!("method='historical' needs the model's residuals; fit it with bootstrap=True"));
         }
-        fitted.residuals.iter_mut().for_each(Residuals::uncentre);
-        if self.is_simulated() {
-            return self.simulate(&fitted, future);
+        let residuals = self.residuals(fitted)?;
+        let origin = ForecastOrigin { residuals: residuals.as_ref(), ..fitted.origin() };
+        if !self.is_simulated() {
+            let [mean, sigma] = origin.mean_and_sigma(1, future, self.draws)?;
+            return Ok(self.scale_up(fitted, mean, sigma)?.concat());
         }
-        let first =
-            Forecaster { horizon: 1, target: Target::Values(vec![]), draws: self.draws }.forecast(&fitted, future)?;
-        Ok(self.scale(&self.standardised(&fitted), first[0], first[1]).collect())
-    }
-
-    /// The quantile and the tail mean of one standardised shock, at each level.
-    pub(super) fn standardised(&self, fitted: &Fitted) -> Vec<f64> {
-        let law = fitted.model.get().distribution();
-        let tail = |share| fitted.residuals.as_ref().map_or_else(|| law.tail(share), |residuals| residuals.tail(share));
-        self.shares().map(tail).flat_map(<[f64; 2]>::from).collect()
-    }
-
-    /// The measures for a first step with this mean and standard deviation.
-    pub(super) fn scale(&self, standardised: &[f64], mean: f64, sigma: f64) -> impl Iterator<Item = f64> {
-        let steps = self.horizon as f64;
-        standardised.iter().map(move |z| -(steps * mean + steps.sqrt() * sigma * z))
-    }
-
-    fn simulate(&self, fitted: &Fitted, future: Rows) -> Result<Vec<f64>> {
-        let paths = Simulation { horizon: self.horizon, draws: self.draws }.run(fitted, future)?;
-        let mut sums: Vec<f64> = paths.chunks_exact(self.horizon).map(|path| path.iter().sum()).collect();
-        if !all_finite(&sums) {
+        let paths = Simulation { horizon: self.horizon, draws: self.draws }.run(origin, future)?;
+        let sum = Distribution::of_sums(&paths, self.horizon);
+        if !sum.has_finite_paths() {
             return Err(data_error!("the model's paths are unknown, or grow too large to represent"));
         }
-        let measures = |share: f64| {
-            let rank = ((share * sums.len() as f64).round() as usize).clamp(1, sums.len()) - 1;
-            let (worse, &mut quantile, _) = sums.select_nth_unstable_by(rank, f64::total_cmp);
-            [-quantile, -(worse.iter().sum::<f64>() + quantile) / (rank + 1) as f64]
+        Ok(self.losses(&sum).concat())
+    }
+
+    /// A column for each of [`Self::names`], from the means and standard deviations of some first steps of a model.
+    pub(super) fn scale_up(&self, fitted: &Fitted, mut mean: Vec<f64>, mut sigma: Vec<f64>) -> Result<Vec<Vec<f64>>> {
+        let (residuals, steps) = (self.residuals(fitted)?, self.horizon as f64);
+        mean.iter_mut().for_each(|mean| *mean *= steps);
+        sigma.iter_mut().for_each(|sigma| *sigma *= steps.sqrt());
+        let own = || ErrorShape::Parametric(fitted.model.shock_distribution());
+        Ok(self.losses(&Distribution::new(mean, sigma, residuals.as_ref().map_or_else(own, ErrorShape::Empirical))))
+    }
+
+    /// The residuals that the historical method takes its shocks from, with their own mean.
+    fn residuals(&self, fitted: &Fitted) -> Result<Option<Residuals>> {
+        match (self.method, &fitted.residuals) {
+            (Method::Parametric, _) => Ok(None),
+            (Method::Historical, Some(residuals)) => Ok(Some(residuals.uncentred())),
+            (Method::Historical, None) => {
+                Err(data_error!("method='historical' needs the model's residuals; fit it with bootstrap=True"))
+            }
+        }
+    }
+
+    /// A column for each of [`Self::names`], with an entry for each cell of the distribution.
+    fn losses(&self, returns: &Distribution) -> Vec<Vec<f64>> {
+        let negated = |tail: Vec<(f64, f64)>| {
+            let (var, es) = tail.into_iter().map(|(quantile, mean)| (-quantile, -mean)).unzip();
+            [var, es]
         };
-        Ok(self.shares().flat_map(measures).collect())
+        returns.tails(&self.tails()).into_iter().flat_map(negated).collect()
     }
 }

@@ -5,14 +5,15 @@ use std::ops::Range;
 use serde::Deserialize;
 
 use super::risk::{Method, Risk};
-use crate::calendar::grid::Every;
+use crate::calendar::rules::TimeRules;
 use crate::error::{Result, call_error, catch_data_error, data_error};
 use crate::limits;
-use crate::models::driver::Placing;
+use crate::models::data::periods::Placing;
+use crate::models::data::rows::{Data, Rows};
 use crate::models::fitted::Fitted;
-use crate::models::rows::{Data, Rows};
-use crate::models::shocks::Residuals;
-use crate::models::{Spec, Status, driver};
+use crate::models::fitting::spec::Spec;
+use crate::models::fitting::{driver, update};
+use crate::models::results::findings::Status;
 use crate::series::observed::trimmed;
 
 /// The options of the pass.
@@ -20,8 +21,9 @@ use crate::series::observed::trimmed;
 pub struct RollingRisk {
     /// The model.
     pub spec: Spec,
-    /// The step of the times.
-    pub every: Option<Every>,
+    /// How times become periods.
+    #[serde(rename = "every")]
+    pub time_rules: TimeRules,
     /// The measures.
     pub risk: Risk,
     /// The periods that each fit sees, or the first if the window is `growing`.
@@ -54,12 +56,12 @@ impl RollingRisk {
 
     /// The measures of each row: for the `horizon` periods that start with it.
     pub fn run(&self, rows: Rows) -> Result<Measured> {
-        if self.spec.estimator().transforms(rows.variables)? || !rows.variables.is_empty() {
+        if self.spec.rules().transform_of(rows.variables)?.is_some() || !rows.variables.is_empty() {
             return Err(call_error!("value at risk needs one series of returns, and a spec without a transform"));
         }
         let spec = Spec { bootstrap: self.risk.method == Method::Historical, calibrate: None, ..self.spec.clone() };
         let (by_period, Placing { arrangement, .. }) =
-            driver::with_periods(&spec, rows, self.every, |data| self.by_period(&spec, data))?;
+            driver::with_periods(&spec, rows, self.time_rules, |data| self.by_period(&spec, data))?;
         let columns = by_period.columns.into_iter().map(|column| arrangement.by_row(column)).collect();
         Ok(Measured { columns, status: arrangement.by_row_or(by_period.status, None) })
     }
@@ -77,11 +79,10 @@ impl RollingRisk {
                 data.slice(if self.growing { first } else { start - self.window }..start),
                 start..count.min(start + self.refit_every),
             );
-            let mut refit = catch_data_error(driver::fit(spec, past.rows(), None))?
+            let refit = catch_data_error(driver::fit(spec, past.rows(), TimeRules::default()))?
                 .ok()
                 .filter(|fitted| fitted.residuals.is_some() == spec.bootstrap);
-            refit.iter_mut().flat_map(|fitted| &mut fitted.residuals).for_each(Residuals::uncentre);
-            let status = refit.as_ref().map_or(Status::Fallback, |fitted| fitted.status);
+            let status = refit.as_ref().map_or(Status::Fallback, Fitted::status);
             out.status[block.clone()].fill(Some(status));
             model = self.measure_block(refit.or(model), data, block, &mut out)?;
         }
@@ -100,14 +101,14 @@ impl RollingRisk {
     ) -> Result<Option<Fitted>> {
         let rows = data.slice(block.clone());
         if let Some(fitted) = model.as_ref().filter(|_| !self.risk.is_simulated())
-            && let Ok(steps) = catch_data_error(driver::out_of_sample(fitted.clone(), rows.rows()))?
+            && let Ok(steps) = catch_data_error(update::out_of_sample(fitted.clone(), rows.rows()))?
         {
-            let standardised = self.risk.standardised(fitted);
-            for ((t, mean), sigma) in block.zip(steps.fitted).zip(steps.sigma) {
-                let measures = self.risk.scale(&standardised, mean, sigma);
-                out.columns.iter_mut().zip(measures).for_each(|(column, value)| column[t] = value);
-            }
-            return driver::update(fitted.clone(), rows.rows()).map(Some);
+            let measures = self.risk.scale_up(fitted, steps.fitted, steps.sigma)?;
+            out.columns
+                .iter_mut()
+                .zip(measures)
+                .for_each(|(column, values)| column[block.clone()].copy_from_slice(&values));
+            return update::update(fitted.clone(), rows.rows()).map(Some);
         }
         // A row at a time, so that a row which breaks the filter costs the earlier ones nothing.
         for t in block {
@@ -115,9 +116,9 @@ impl RollingRisk {
                 break;
             };
             // Near the end, the regressors of the coming periods may not be known.
-            let measures = catch_data_error(self.risk.measure(fitted.clone(), data.slice(t..data.y.len()).rows()))?;
+            let measures = catch_data_error(self.risk.measure(&fitted, data.slice(t..data.y.len()).rows()))?;
             out.columns.iter_mut().zip(measures.unwrap_or_default()).for_each(|(column, value)| column[t] = value);
-            model = catch_data_error(driver::update(fitted, data.slice(t..t + 1).rows()))?.ok();
+            model = catch_data_error(update::update(fitted, data.slice(t..t + 1).rows()))?.ok();
         }
         Ok(model)
     }

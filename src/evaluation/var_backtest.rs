@@ -6,6 +6,7 @@ use crate::error::{Result, data_error};
 use crate::limits;
 use crate::math::distributions::chi_square_tail;
 use crate::series::observed::reject_infinity;
+use crate::table::columns;
 
 /// The options of the tests.
 #[derive(Clone, Copy, Debug, Deserialize)]
@@ -37,6 +38,13 @@ pub struct Breaches {
     pub christoffersen_statistic: f64,
     /// Its p-value.
     pub christoffersen_p_value: f64,
+}
+
+columns! {
+    Breaches {
+        nobs, hits, hit_rate, expected_rate, kupiec_statistic, kupiec_p_value, independence_statistic,
+        independence_p_value, christoffersen_statistic, christoffersen_p_value
+    }
 }
 
 /// Twice the log-likelihood that the counts of misses and hits gain from having their own rate rather than `rate`.

@@ -3,14 +3,14 @@
 //! With `a = dt / tau` and `mu = exp(-a)`, `EMA[i] = mu EMA[i-1] + (nu - mu) z[i-1] + (1 - nu) z[i]`, where `nu` says
 //! how the series runs between observations. At `a = 0` the average stays as it is and only `z` is replaced.
 
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 
 use crate::interrupt;
 use crate::math::elementary::decay;
 use crate::math::simd::{LANES, Vector};
 
-/// The path of a series between two observations. The order of the variants is part of the stored format.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+/// The path of a series between two observations.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Interpolation {
     /// It holds the earlier value: `nu = 1`.

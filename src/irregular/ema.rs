@@ -1,9 +1,12 @@
 //! Runs an operator over a series, from a given start or from the state that an earlier batch left.
 
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 
 use super::operator::{Definition, Kind, Stages};
-use super::timeline::{self, Finished, Operator, RowNumbers, Time};
+pub use super::record::Moment;
+use super::record::Snapshot;
+use super::timeline;
+use super::timeline::{Finished, Operator, RowNumbers, Time};
 use crate::calendar::axis::Axis;
 use crate::calendar::span::TimeColumn;
 use crate::error::{Error, Result, call_error, data_error};
@@ -11,16 +14,6 @@ use crate::math::column::Column;
 use crate::math::simd::dispatch;
 use crate::series::aligned::Aligned;
 use crate::series::observed::all_finite;
-use crate::stored::{self, Stored};
-
-/// A single time. The order of the variants is part of the stored format.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub enum Moment {
-    /// Ticks on this axis.
-    Ticks(Axis, i64),
-    /// A float.
-    Number(f64),
-}
 
 /// What holds before the first row.
 #[derive(Clone, Debug, Deserialize)]
@@ -36,31 +29,6 @@ pub enum Start {
     },
     /// What [`Ema::state`] gave.
     State(Vec<u8>),
-}
-
-/// An operator after some rows. Its fields, in this order, are the stored format.
-#[derive(Serialize, Deserialize)]
-struct Snapshot {
-    definition: Definition,
-    /// The time of the last observation, or without a time column its row as counted from the next batch.
-    time: Option<Moment>,
-    has_time: bool,
-    origin: Option<f64>,
-    /// The latest values of each chain; all empty if nothing has been observed.
-    chains: Vec<Vec<f64>>,
-}
-
-impl Stored for Snapshot {
-    const TAG: &[u8; 3] = b"TSE";
-    const VERSION: u8 = 1;
-    const NAME: &str = "EMA state";
-
-    fn is_valid(&self) -> bool {
-        let (passes, is_blank) = (self.definition.chains(), self.chains.iter().all(Vec::is_empty));
-        let fits =
-            |(latest, passes): (&Vec<f64>, &usize)| latest.len().checked_sub(1) == Some(*passes) && all_finite(latest);
-        self.chains.len() == passes.len() && (is_blank || self.chains.iter().zip(&passes).all(fits))
-    }
 }
 
 /// An operator and its start.
@@ -98,11 +66,11 @@ impl Ema {
 
     /// What a later batch needs in order to carry on.
     pub fn state(&self, x: &dyn Column, time: TimeColumn, state: Option<&[u8]>) -> Result<Vec<u8>> {
-        stored::encode(&self.run(self.definition.stateful(), x, time, state)?.1)
+        self.run(self.definition.stateful(), x, time, state)?.1.encode()
     }
 
     fn decode(&self, bytes: &[u8]) -> Result<Snapshot> {
-        let snapshot: Snapshot = stored::decode(bytes)?;
+        let snapshot = Snapshot::decode(bytes)?;
         if snapshot.definition != self.definition.stateful() {
             return Err(call_error!(
                 "start is the state of another operator, or of other options; give ema_state the same"
@@ -207,7 +175,8 @@ fn run<T: Time>(
 mod tests {
     use super::*;
     use crate::calendar::span::Span;
-    use crate::irregular::operator::Interpolation::{self, Linear, Next, Previous};
+    use crate::irregular::operator::Interpolation;
+    use crate::irregular::operator::Interpolation::{Linear, Next, Previous};
     use crate::testing::{Random, assert_close};
 
     fn plain(z: &[f64], t: &[f64], tau: f64, rule: Interpolation) -> Vec<f64> {

@@ -3,4 +3,5 @@
 mod chain;
 pub mod ema;
 pub mod operator;
+mod record;
 pub mod timeline;

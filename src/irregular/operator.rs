@@ -3,7 +3,7 @@
 //! `MA[tau, m1, m2]` is the mean of the passes `m1..=m2` of an EMA with the time constant `2 tau / (m1 + m2)`, which
 //! gives it the same mean lag `tau` whatever the passes.
 
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 
 pub use super::chain::Interpolation;
 use super::chain::{Chain, Weights};
@@ -20,8 +20,8 @@ const GAMMA: f64 = 1.22208;
 const BETA: f64 = 0.65;
 const ALPHA: f64 = 1.0 / (GAMMA * (8.0 * BETA - 3.0));
 
-/// What is computed from the series `z`. The order of the variants is part of the stored format.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+/// What is computed from the series `z`.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
 pub enum Kind {
     /// `EMA[tau, m]`.
     Ema,
@@ -41,8 +41,8 @@ pub enum Kind {
     Volatility(Span),
 }
 
-/// An operator with its options. Its fields, in this order, are part of the stored format.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+/// An operator with its options.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
 pub struct Definition {
     /// The operator.
     pub kind: Kind,

@@ -1,7 +1,5 @@
 //! The filter, a row at a time. Once a constant model's covariance stops changing, only its mean is worked on.
 
-use serde::{Deserialize, Serialize};
-
 use super::layout::{Layout, Part};
 use super::measurement::Measurement;
 use super::sqrt_covariance::SqrtCovariance;
@@ -13,8 +11,8 @@ use crate::math::simd::{Real, vectorized};
 /// The relative change of a variance in one row that counts as none.
 const SETTLED: f64 = 1e-13;
 
-/// The distribution of the next row's state. Its fields, in this order, are part of the stored format.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+/// The distribution of the next row's state.
+#[derive(Clone, Debug, Default)]
 pub struct StateEstimate<R = f64> {
     pub(super) mean: Vec<R>,
     pub(super) spread: SqrtCovariance<R>,
@@ -47,14 +45,6 @@ impl StateEstimate {
     /// Whether every number is finite.
     pub fn is_finite(&self) -> bool {
         self.mean.iter().chain(self.spread.root.values()).all(|value| (value * value).is_finite())
-    }
-
-    /// Whether a decoded value describes this many states.
-    pub fn is_valid(&self, states: usize) -> bool {
-        let SqrtCovariance { root, diffuse } = &self.spread;
-        self.mean.len() == states
-            && root.has_shape(states, states)
-            && diffuse.has_shape(diffuse.rows().min(states), states)
     }
 }
 

@@ -1,14 +1,14 @@
 //! A model's matrices as a list of the entries that are not zero.
 
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 
 use super::system::System;
 use crate::error::{Result, data_error};
 use crate::limits;
 use crate::math::linalg::Matrix;
 
-/// One of the matrices. The order of the variants is part of the stored format.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+/// One of the matrices.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Part {
     /// `A`.
@@ -38,8 +38,8 @@ impl Part {
     }
 }
 
-/// What stands in a matrix. The order of the variants is part of the stored format.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+/// What stands in a matrix.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
 pub enum Entry {
     /// A number.
     Number(f64),
@@ -52,8 +52,8 @@ pub enum Entry {
 /// An entry with its matrix, row and column.
 pub type Term = (Part, usize, usize, Entry);
 
-/// What is known of a state at the first row. The order of the variants is part of the stored format.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+/// What is known of a state at the first row.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Start {
     /// Its mean and covariance are given.
@@ -66,8 +66,8 @@ pub enum Start {
     Resting,
 }
 
-/// The form of a model. Its fields, in this order, are part of the stored format.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+/// The form of a model.
+#[derive(Clone, Debug, Deserialize)]
 pub struct Layout {
     /// An entry for each state.
     pub start: Vec<Start>,

@@ -14,6 +14,7 @@ mod measurement;
 mod objective;
 mod parametrization;
 pub mod passes;
+pub mod record;
 pub mod search;
 pub mod smoother;
 mod sqrt_covariance;

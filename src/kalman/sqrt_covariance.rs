@@ -1,7 +1,5 @@
 //! The uncertainty of a state in square-root form, and the orthogonal steps that change it.
 
-use serde::{Deserialize, Serialize};
-
 use super::layout::Part;
 use super::system::System;
 use crate::math::linalg::{Matrix, add_multiple, inner, inverse_or_zero};
@@ -10,8 +8,8 @@ use crate::math::simd::Real;
 /// In a diffuse direction, a sum that is below this share of its terms is only rounding.
 const CANCELLED: f64 = 1e-11;
 
-/// The covariance is `root root'`, plus `diffuse' diffuse` times infinity. It is part of the stored format.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+/// The covariance is `root root'`, plus `diffuse' diffuse` times infinity.
+#[derive(Clone, Debug, Default)]
 pub struct SqrtCovariance<R = f64> {
     /// Lower triangular.
     pub root: Matrix<R>,

@@ -78,6 +78,17 @@ impl Standardised {
         (quantile, -partial_mean / p)
     }
 
+    /// The value with probability `p` above it.
+    pub fn upper_quantile(self, p: f64) -> f64 {
+        -self.quantile(p)
+    }
+
+    /// The [upper quantile](Self::upper_quantile) of `p`, and the mean above it.
+    pub fn upper_tail(self, p: f64) -> (f64, f64) {
+        let (quantile, mean) = self.tail(p);
+        (-quantile, -mean)
+    }
+
     /// The value with probability `p` below it; NaN unless `0 < p < 1`.
     pub fn quantile(self, p: f64) -> f64 {
         if !(p > 0.0 && p < 1.0) {

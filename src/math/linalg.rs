@@ -2,8 +2,6 @@
 
 use std::ops::{Index, IndexMut};
 
-use serde::{Deserialize, Serialize};
-
 use super::simd::{Real, vectorized};
 use crate::interrupt;
 
@@ -38,7 +36,7 @@ pub fn inverse_or_zero<R: Real>(x: R) -> R {
 }
 
 /// A matrix stored by rows, or one in each lane; `matrix[i]` is row `i`.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
 pub struct Matrix<R = f64> {
     rows: usize,
     columns: usize,
@@ -60,6 +58,12 @@ impl<R: Real> Matrix<R> {
         Self { rows, columns, values }
     }
 
+    /// The matrix with these entries, row after row, if they fill its rows exactly.
+    pub fn from_values(columns: usize, values: Vec<R>) -> Option<Self> {
+        let rows = values.len().checked_div(columns)?;
+        (rows * columns == values.len()).then_some(Self { rows, columns, values })
+    }
+
     /// The identity.
     pub fn identity(size: usize) -> Self {
         Self::from_fn(size, size, |i, j| R::splat(f64::from(i == j)))
@@ -75,11 +79,6 @@ impl<R: Real> Matrix<R> {
     #[inline(always)]
     pub fn columns(&self) -> usize {
         self.columns
-    }
-
-    /// Whether a decoded matrix has this shape.
-    pub fn has_shape(&self, rows: usize, columns: usize) -> bool {
-        (self.rows, self.columns, Some(self.values.len())) == (rows, columns, rows.checked_mul(columns))
     }
 
     /// All entries, row after row.

@@ -364,4 +364,5 @@ macro_rules! vectorized {
     };
 }
 
-pub(crate) use {dispatch, vectorized};
+pub(crate) use dispatch;
+pub(crate) use vectorized;

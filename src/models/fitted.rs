@@ -2,24 +2,25 @@
 
 use std::borrow::Cow;
 
-use serde::{Deserialize, Serialize};
-
-use super::calibration::Calibration;
-use super::inference::Uncertainty;
-use super::shocks::Residuals;
-use super::trailing_gap::TrailingGap;
-use super::transform::Transform;
-use super::{AnyModel, LogLikelihood, Parameter, Status};
+use super::data::shocks::Residuals;
+use super::forecasting::calibration::Calibration;
+use super::forecasting::origin::ForecastOrigin;
+use super::forecasting::trailing_gap::TrailingGap;
+use super::results::findings::{Code, Findings, Status};
+use super::results::keywords::Keywords;
+use super::results::uncertainty::Uncertainty;
+use super::results::{LogLikelihood, Parameter};
+use super::traits::Model;
 use crate::calendar::clock::Clock;
-use crate::error::Result;
-use crate::series::vector::Variables;
-use crate::series::vector::preparation::{Preparation, Scale};
+use crate::error::{Error, Result, data_error};
+use crate::models::capabilities::{ArimaErrors, VectorArma, Volatility};
+use crate::series::transform::{BoxCox, Transform};
 
-/// A fitted model. Its fields, in this order, are the stored format (see [`super::state`]).
-#[derive(Clone, Debug, Serialize, Deserialize)]
+/// A family's model, with what the driver adds to it.
+#[derive(Clone, Debug)]
 pub struct Fitted {
     /// The spec, the parameters and the filter's state.
-    pub model: AnyModel,
+    pub model: Box<dyn Model>,
     /// The covariance of the parameters.
     pub uncertainty: Uncertainty,
     /// What the series goes through before the model sees it.
@@ -28,17 +29,13 @@ pub struct Fitted {
     pub residuals: Option<Residuals>,
     /// What intervals take their widths from, if not from a distribution.
     pub calibration: Option<Calibration>,
-    /// How the estimation went.
-    pub status: Status,
-    /// What the estimator had to say.
-    pub notes: Vec<String>,
+    /// What the user should know, which gives the status and the message.
+    pub findings: Findings,
     /// The likelihood of every row seen, updates included.
     pub likelihood: LogLikelihood,
     /// The number of rows seen that had an observed value.
-    #[serde(with = "postcard::fixint::le")]
     pub nobs: u64,
     /// A checksum of those values, which gives each series its own random draws.
-    #[serde(with = "postcard::fixint::le")]
     pub fingerprint: u32,
     /// The number of periods that had no row.
     pub absent: u64,
@@ -50,8 +47,7 @@ pub struct Fitted {
     pub first_time: Option<i64>,
     /// The missing rows since the last observed one.
     pub trailing_gap: TrailingGap,
-    /// The rows that the latest update had seen before. It is not stored, so that a repeated update changes no state.
-    #[serde(skip)]
+    /// The number of rows that the latest update had seen before. It is not stored, so a replay changes no bytes.
     pub skipped: usize,
 }
 
@@ -60,7 +56,7 @@ pub struct Fitted {
 pub struct Report {
     /// The model's name.
     pub label: String,
-    /// The notes and counts as one text, if there are any.
+    /// The findings and counts as one text, if there are any.
     pub message: Option<String>,
     /// The log-likelihood, AIC, AICc and BIC.
     pub criteria: [f64; 4],
@@ -70,15 +66,14 @@ pub struct Report {
 
 impl Fitted {
     /// A model that has seen no rows.
-    pub(super) fn new(model: AnyModel, uncertainty: Uncertainty) -> Self {
+    pub fn new(model: Box<dyn Model>, uncertainty: Uncertainty, transform: Option<Transform>) -> Self {
         Self {
             model,
             uncertainty,
-            transform: None,
+            transform,
             residuals: None,
             calibration: None,
-            status: Status::Ok,
-            notes: vec![],
+            findings: Findings::default(),
             likelihood: LogLikelihood::default(),
             nobs: 0,
             fingerprint: 0,
@@ -91,94 +86,114 @@ impl Fitted {
         }
     }
 
-    /// Records that something simpler than was asked for stands in.
-    pub fn mark_fallback(&mut self, cause: String) {
-        self.notes.insert(0, cause);
-        self.status = self.status.and(Status::Fallback);
+    /// The transform that a model's own options give its variables, if any.
+    pub fn own_transform(model: &dyn Model) -> Result<Option<Transform>> {
+        model.rules().transform_of(&model.variables().iter().map(String::as_str).collect::<Vec<_>>())
     }
 
-    /// Marks a model that has had to give something up.
-    pub(super) fn mark_degradations(&mut self) {
-        if !self.model.get().degradations().is_empty() {
-            self.status = self.status.and(Status::Fallback);
+    /// The `status` field.
+    pub fn status(&self) -> Status {
+        self.findings.status()
+    }
+
+    /// Records that the model has had to give something up, if it has. The message takes the details from the model.
+    pub fn mark_degradations(&mut self) {
+        if !self.model.degradations().is_empty() {
+            self.findings.raise(Code::Degraded, "");
         }
     }
 
-    /// The model with the parameters that users are shown: those of the series' true transform.
-    pub fn shown(&self) -> Cow<'_, AnyModel> {
+    /// The model as it was before its latest update, if that failed.
+    pub fn before_failure(mut self) -> Self {
+        self.findings.clear(Code::UpdateFailed);
+        self
+    }
+
+    /// Where its forecasts start.
+    pub fn origin(&self) -> ForecastOrigin<'_> {
+        ForecastOrigin {
+            model: self.model.as_ref(),
+            transform: self.transform.as_ref(),
+            residuals: self.residuals.as_ref(),
+            calibration: self.calibration.as_ref(),
+            trailing_gap: &self.trailing_gap,
+            clock: self.clock.as_ref(),
+            fingerprint: self.fingerprint,
+        }
+    }
+
+    /// Its Box-Cox transform, if it has one.
+    pub fn box_cox(&self) -> Option<BoxCox> {
+        self.transform.as_ref()?.box_cox()
+    }
+
+    /// The model with the parameters that users are shown: those of the textbook transform, not the centred one.
+    pub fn shown(&self) -> Cow<'_, Box<dyn Model>> {
         let mut model = Cow::Borrowed(&self.model);
-        if let Some(transform) = &self.transform {
-            model.to_mut().get_mut().raise_level(transform.level());
+        if let Some(box_cox) = self.box_cox() {
+            model.to_mut().raise_level(box_cox.level());
         }
         model
     }
 
-    /// The values in each of its rows.
-    pub fn width(&self) -> usize {
-        self.model.get().variables().len().max(1)
+    /// The model as inputs' effects and ARIMA noise, if it is that.
+    pub fn arima_errors(&self) -> Result<&dyn ArimaErrors> {
+        self.model.capabilities().arima_errors.ok_or_else(|| self.lacks("an ARIMA"))
     }
 
-    /// The transform of each variable, if its family has any, and whether predictions are means.
-    fn scales(&self) -> Result<(Vec<Scale>, bool)> {
-        let (model, names): (_, Vec<&str>) =
-            (self.model.get(), self.model.get().variables().iter().map(String::as_str).collect());
-        let own = |preparation: &Preparation| {
-            Ok((preparation.scales(Variables::new(&[], &names).names)?, preparation.bias_adjust))
-        };
-        model.spec().preparation().map_or(Ok((vec![], false)), own)
+    /// The model as a system of equations, if it is that.
+    pub fn vector_arma(&self) -> Result<&dyn VectorArma> {
+        self.model.capabilities().vector_arma.ok_or_else(|| self.lacks("a VAR or VARMA"))
     }
 
-    /// Whether the family sees other values than the caller's.
-    pub fn is_transformed(&self) -> bool {
-        self.transform.is_some()
-            || self.scales().is_ok_and(|(scales, _)| scales.iter().any(|&scale| scale != Scale::Plain))
+    /// The model as one of a changing variance, if it is that.
+    pub fn volatility(&self) -> Result<&dyn Volatility> {
+        self.model.capabilities().volatility.ok_or_else(|| self.lacks("a GARCH"))
     }
 
-    /// Takes values from the family's scale to the caller's.
-    pub(super) fn restore(&self, values: &mut [f64]) -> Result<()> {
-        if let Some(transform) = &self.transform {
-            values.iter_mut().for_each(|value| *value = transform.inverse(*value));
-        }
-        values.iter_mut().zip(self.scales()?.0.iter().cycle()).for_each(|(value, scale)| *value = scale.invert(*value));
-        Ok(())
-    }
-
-    /// Likewise the means and standard deviations of normal predictions. A mean becomes a median, unless it is adjusted.
-    pub(super) fn restore_predictions(&self, means: &mut [f64], sigmas: &mut [f64]) -> Result<()> {
-        if let Some(transform) = &self.transform {
-            means.iter_mut().zip(&mut *sigmas).for_each(|(mean, sigma)| transform.invert_prediction(mean, sigma));
-        }
-        let (scales, is_adjusted) = self.scales()?;
-        for ((mean, sigma), scale) in means.iter_mut().zip(sigmas).zip(scales.iter().cycle()) {
-            let (expected, spread) = scale.moments(*mean, *sigma);
-            (*mean, *sigma) = (if is_adjusted { expected } else { scale.invert(*mean) }, spread);
-        }
-        Ok(())
+    /// The error for a question that only some families can answer. `families` names them, such as "a GARCH".
+    pub fn lacks(&self, families: &str) -> Error {
+        data_error!("this needs {families} model, got {}", self.model.label())
     }
 
     /// What the transform adds to a model's name.
-    pub(super) fn label_suffix(&self) -> String {
-        let rounded = |transform: &Transform| (transform.lambda * 1e4).round() / 1e4 + 0.0;
-        self.transform.as_ref().map(|transform| format!(" on Box-Cox({})", rounded(transform))).unwrap_or_default()
+    pub fn label_suffix(&self) -> String {
+        let rounded = |box_cox: BoxCox| (box_cox.lambda * 1e4).round() / 1e4 + 0.0;
+        self.box_cox().map(|box_cox| format!(" on Box-Cox({})", rounded(box_cox))).unwrap_or_default()
     }
 
     /// The model's name.
     pub fn label(&self) -> String {
-        self.model.get().spec().label() + &self.label_suffix()
+        self.model.label() + &self.label_suffix()
+    }
+
+    /// The Python spec that describes it.
+    pub fn keywords(&self) -> Keywords {
+        let horizon = self.calibration.as_ref().map(|calibration| calibration.horizon);
+        let keywords = self.model.keywords().with("bootstrap", self.residuals.is_some()).with("calibrate", horizon);
+        match self.box_cox().zip(self.transform.as_ref()) {
+            Some((box_cox, transform)) => {
+                keywords.with("box_cox", box_cox.lambda).with("bias_adjust", transform.bias_adjust)
+            }
+            None => keywords,
+        }
     }
 
     /// The fields that are derived rather than stored.
     pub fn report(&self) -> Report {
         let (model, errors) = (self.shown(), self.uncertainty.std_errors.iter().copied());
-        let parameters: Vec<_> = model.get().parameters().into_iter().zip(errors).collect();
-        let criteria = self.likelihood.criteria(model.get().estimated());
+        let parameters: Vec<_> = model.parameters().into_iter().zip(errors).collect();
+        let criteria = self.likelihood.criteria(model.estimated_count());
         Report { label: self.label(), message: self.message(), criteria, parameters }
     }
 
-    /// The `message` field.
+    /// The `message` field. After a failed update it is the cause alone.
     pub fn message(&self) -> Option<String> {
+        if let Some(cause) = self.findings.get(Code::UpdateFailed) {
+            return Some(cause.into());
+        }
         let plural = |count: u64| if count == 1 { "" } else { "s" };
-        let mut notes = [self.notes.clone(), self.model.get().degradations()].concat();
+        let mut notes = self.findings.texts().map(String::from).chain(self.model.degradations()).collect::<Vec<_>>();
         if self.absent > 0 {
             notes.push(format!("{} absent period{} treated as missing", self.absent, plural(self.absent)));
         }

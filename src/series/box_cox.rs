@@ -4,9 +4,8 @@ use serde::Deserialize;
 
 use super::observed::{mean_and_variance, reject_infinity, trimmed};
 use crate::error::{Result, call_error, data_error};
-use crate::interrupt;
-use crate::limits;
 use crate::math::golden::minimise;
+use crate::{interrupt, limits};
 
 /// What messages call it.
 pub const TITLE: &str = "the Box-Cox transform";

@@ -9,6 +9,7 @@ use serde::Deserialize;
 
 use super::observed::{Observed, mean_and_variance, power_of_two};
 use crate::error::{Result, call_error, data_error};
+use crate::table::columns;
 use crate::{interrupt, limits};
 
 /// What a segment's variance or mean is kept above, as a share of the series'. A constant run would cost minus infinity.
@@ -54,6 +55,8 @@ pub struct Segment {
     /// Their standard deviation.
     pub std: f64,
 }
+
+columns! { Segment { start, end, nobs, mean, std } }
 
 /// The cost of some consecutive values.
 pub type GivenCost<'a> = &'a mut dyn FnMut(&[f64]) -> Result<f64>;

@@ -18,6 +18,7 @@ use crate::error::Result;
 use crate::limits;
 use crate::math::distributions::Standardised;
 use crate::math::lagged_products::own_products;
+use crate::table::columns;
 
 /// The options of a correlogram.
 #[derive(Clone, Copy, Debug, Deserialize)]
@@ -50,6 +51,8 @@ pub struct Lag {
     /// Its p-value; NaN while it has no degrees of freedom.
     pub p_value: f64,
 }
+
+columns! { Lag { lag, acf, pacf, white_noise_band, bartlett_band, robust_band, statistic, p_value } }
 
 impl Correlogram {
     /// Checks the options.

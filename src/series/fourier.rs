@@ -7,8 +7,7 @@ use serde::Deserialize;
 use crate::calendar::axis::NO_TIME;
 use crate::calendar::span::{Span, TimeColumn};
 use crate::error::{Result, call_error};
-use crate::interrupt;
-use crate::limits;
+use crate::{interrupt, limits};
 
 /// The sine and cosine of harmonic `k` at `phase` within the period. They are exact at quarter turns, so that a term
 /// which vanishes on the rows' grid is zero and not rounding noise.

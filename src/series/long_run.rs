@@ -8,6 +8,7 @@ use crate::error::{Result, data_error};
 use crate::limits;
 use crate::math::distributions::normal_p_value;
 use crate::math::lagged_products::own_products;
+use crate::table::columns;
 
 /// The weight of each lag, in terms of `a = k / (max_lag + 1)`.
 #[derive(Clone, Copy, Debug, Deserialize)]
@@ -72,6 +73,8 @@ pub struct LongRunVariance {
     /// Its two-sided normal p-value.
     pub p_value: f64,
 }
+
+columns! { LongRunVariance { variance, max_lag, mean, std_error, statistic, p_value } }
 
 impl LongRun {
     /// Checks the options.

@@ -18,5 +18,6 @@ pub mod predictor;
 pub mod randomness;
 pub mod range_mean;
 pub mod stl;
+pub mod transform;
 pub mod unit_root;
 pub mod vector;

@@ -15,6 +15,7 @@ use crate::limits;
 use crate::math::column::Column;
 use crate::math::distributions::chi_square_tail;
 use crate::math::lagged_products::lagged_products;
+use crate::table::columns;
 
 /// The outcome of a chi-square test.
 #[derive(Clone, Copy, Debug)]
@@ -26,6 +27,8 @@ pub struct ChiSquareTest {
     /// The degrees of freedom.
     pub df: usize,
 }
+
+columns! { ChiSquareTest { statistic, p_value, df } }
 
 impl ChiSquareTest {
     /// The test with its p-value.

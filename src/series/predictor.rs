@@ -5,10 +5,10 @@ use serde::Deserialize;
 use super::correlation::{autocorrelations, autocovariances};
 use super::observed::Observed;
 use crate::error::{Result, data_error};
-use crate::interrupt;
-use crate::limits;
 use crate::math::column::Column;
 use crate::math::polynomial::step_up;
+use crate::table::columns;
+use crate::{interrupt, limits};
 
 /// Runs the recursion on `acf`, which starts at lag 0. `visit` gets the coefficients of each order from one, the last
 /// of which is the partial autocorrelation, and their error variance in the units of `acf[0]`.
@@ -87,6 +87,8 @@ pub struct Predictor {
     /// The weight of each lag from one.
     pub coefficients: Vec<f64>,
 }
+
+columns! { Predictor { order, pacf, variance_ratio, variance, fpe, coefficients } }
 
 /// The options of a table of predictors.
 #[derive(Clone, Copy, Debug, Deserialize)]

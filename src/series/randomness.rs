@@ -7,6 +7,7 @@ use super::observed::Observed;
 use super::portmanteau::ChiSquareTest;
 use crate::error::{Result, data_error};
 use crate::math::distributions::normal_p_value;
+use crate::table::columns;
 
 /// The outcome of a test that counts events.
 #[derive(Clone, Copy, Debug)]
@@ -21,6 +22,8 @@ pub struct CountTest {
     pub expected: f64,
 }
 
+columns! { CountTest { statistic, p_value, count, expected } }
+
 /// What is counted.
 #[derive(Clone, Copy, Debug, Deserialize)]
 pub enum Counted {
@@ -33,6 +36,11 @@ pub enum Counted {
 }
 
 impl Counted {
+    /// Checks the options, of which it has none.
+    pub fn validate(&self) -> Result<()> {
+        Ok(())
+    }
+
     /// Runs the test.
     pub fn test(self, x: &[f64]) -> Result<CountTest> {
         Observed::of(&x)?.require_variation("order to test")?;

@@ -5,6 +5,7 @@ use serde::Deserialize;
 use super::observed::{Observed, mean_and_variance};
 use crate::error::{Result, data_error};
 use crate::limits;
+use crate::table::columns;
 
 /// The options of the table.
 #[derive(Clone, Copy, Debug, Deserialize)]
@@ -27,6 +28,8 @@ pub struct Block {
     /// Their standard deviation, with the divisor `nobs - 1`.
     pub std: f64,
 }
+
+columns! { Block { start, nobs, mean, range, std } }
 
 impl RangeMean {
     /// Checks the options.

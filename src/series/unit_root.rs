@@ -10,6 +10,7 @@ use crate::limits;
 use crate::math::lagged_products::own_products;
 use crate::math::least_squares::LeastSquares;
 use crate::math::unit_root_laws::{dickey_fuller_below, dickey_fuller_critical, kpss_above};
+use crate::table::columns;
 
 /// The deterministic part of the series. The discriminant is its number of terms.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
@@ -43,6 +44,8 @@ pub struct UnitRootTest {
     /// The critical value at 10%.
     pub critical_10: f64,
 }
+
+columns! { UnitRootTest { statistic, p_value, lags, nobs, critical_1, critical_5, critical_10 } }
 
 /// The penalty of an information criterion.
 #[derive(Clone, Copy, Debug, Deserialize)]

@@ -11,6 +11,7 @@ use crate::limits;
 use crate::math::fft::{Complex, inverse};
 use crate::series::correlation::paired;
 use crate::series::observed::{all_finite, power_of_two};
+use crate::table::columns;
 
 /// What comes with spectra that were estimated elsewhere.
 #[derive(Clone, Copy, Debug, Deserialize)]
@@ -41,6 +42,8 @@ pub struct SpectralWeight {
     /// Its standard error.
     pub std_error: f64,
 }
+
+columns! { SpectralWeight { lag, value, std_error } }
 
 /// The three spectra, with each series in a unit of its own.
 struct Spectra {

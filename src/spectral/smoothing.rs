@@ -10,12 +10,11 @@ use std::ops::Range;
 use serde::Deserialize;
 
 use crate::error::{Result, call_error, data_error};
-use crate::interrupt;
-use crate::limits;
 use crate::math::fft::{Complex, forward};
 use crate::math::lagged_products::lagged_products;
 use crate::series::correlation::gap_corrections;
 use crate::series::observed::trimmed;
+use crate::{interrupt, limits};
 
 /// The most products in one pass of the trapezium.
 const WORK: f64 = 2e10;

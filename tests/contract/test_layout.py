@@ -21,7 +21,6 @@ ORDER = [
     "_spectral",
     "_irregular",
     "_specs",
-    "_progress",
     "_core",
     "_native",
 ]
@@ -52,7 +51,7 @@ def test_imports_point_down_the_packages():
     assert {(user, used) for user, used in pairs if used not in ORDER[ORDER.index(user) :]} == set()
 
 
-@pytest.mark.parametrize("folder", ["python/polars_tsa", "tests"])
+@pytest.mark.parametrize("folder", ["python/polars_tsa", "src/models", "tests"])
 def test_few_files_lie_loose(folder):
     loose = [path.name for path in (ROOT / folder).iterdir() if path.is_file() and path.suffix not in (".so", ".pyd")]
     assert len(loose) <= MOST_LOOSE_FILES, loose

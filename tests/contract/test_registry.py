@@ -2,6 +2,7 @@
 
 import polars_tsa as tsa
 import pytest
+from polars_tsa import _native
 
 from support.calls import PARTS
 from support.families import FAMILIES
@@ -14,6 +15,11 @@ SPECS = {name for name, kind in CLASSES.items() if issubclass(kind, tsa.Spec) an
 
 def test_every_spec_has_a_family():
     assert set(FAMILIES) == SPECS, "each needs a Family in a module of tests/support/families"
+
+
+def test_every_registered_kernel_has_a_spec():
+    keys = {key for family in FAMILIES.values() for example in family.examples for key in example.spec._family()}
+    assert keys == set(_native.spec_keys())
 
 
 @pytest.mark.parametrize("family", FAMILIES.values(), ids=FAMILIES)

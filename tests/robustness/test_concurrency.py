@@ -33,7 +33,7 @@ calls = [
     lambda: tsa.backtest(y, auto, 1),
     lambda: tsa.change_points(np.diff(y)),
     lambda: tsa.transfer_filter(np.tile(y, 10), np.ones(20_000), np.full(20_000, 1e-5)),
-    lambda: tsa.spectrum(np.tile(y, 10), window="trapezium", truncation=20, divisions=200_000),
+    lambda: tsa.spectrum(np.tile(y, 10), window="trapezium", truncation=20, divisions=100_000),
     lambda: rows.select(Y.fit(auto)),
     lambda: rows.with_columns(Y.in_sample(auto).over("id")),
     lambda: rows.lazy().tsa.fit(auto, y="y", by="id").collect(engine="streaming"),

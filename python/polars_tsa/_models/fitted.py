@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from datetime import date, timedelta
 from typing import Any
 
-import numpy as np
 import polars as pl
 
 from .. import _native
@@ -19,8 +18,7 @@ from .._core.arrays import Floats, SeriesLike
 from .._core.model_rows import Exog, Variables
 from .._core.times import from_ticks, time_value
 from .._native import DataError
-from .._specs.base import Spec
-from .._specs.described import described
+from .._specs.base import Spec, rebuild
 from . import notebook
 from . import options as model_options
 from .options import PATHS, RISK_PATHS, RiskMethod, Scaling
@@ -167,7 +165,8 @@ class Fit:
     @property
     def spec(self) -> Spec:
         """The spec that describes the model, with whatever was chosen automatically filled in."""
-        return described(self._model.spec())
+        spec: Spec = self._model.spec(rebuild)
+        return spec
 
     @property
     def variables(self) -> list[str]:
@@ -204,14 +203,14 @@ class Fit:
         ``future`` holds the regressors by name, with a row for each step. If the spec had ``bootstrap=True``, or the
         model has no formula for them, the bounds are quantiles of ``paths`` simulated paths.
         """
-        return self._project(model_options.forecast(horizon, level, paths, seed), horizon, None, future)
+        return self._project(model_options.forecast(horizon, level, paths, seed), future)
 
     def forecast_volatility(self, horizon: int, *, paths: int = PATHS, seed: int = 0) -> pl.DataFrame:
         """Rows of ``step``, ``time`` (if the fit had one), and the ``variance`` and ``volatility`` of its shock.
 
         A variance that has no closed form is the mean over ``paths`` simulated paths.
         """
-        return self._project(model_options.forecast_volatility(horizon, paths, seed), horizon, None, None)
+        return self._project(model_options.forecast_volatility(horizon, paths, seed), None)
 
     def value_at_risk(
         self,
@@ -239,7 +238,7 @@ class Fit:
 
         The same model and ``seed`` give the same paths, and models of different series give independent ones.
         """
-        return self._project(model_options.simulate(horizon, paths, seed), horizon, paths, future)
+        return self._project(model_options.simulate(horizon, paths, seed), future)
 
     def _rows(self, y: Variables, time: SeriesLike | None, exog: Exog | None) -> model_rows.Rows:
         return model_rows.rows(y, time, exog, self._model.regressors(), variables=self.variables)
@@ -254,16 +253,8 @@ class Fit:
             model_rows.refuse_past(future, wanted, from_ticks(clock[0], [clock[1]]))
         return rows
 
-    def _project(self, options: Options, horizon: int, paths: int | None, future: Exog | None) -> pl.DataFrame:
-        (times, columns), clock = self._model.project(self._future(future), pack(options)), self._model.clock()
-        path, step, variable = np.indices((paths or 1, horizon, len(self.variables) or 1), np.int64).reshape(3, -1)
-        index = [] if paths is None else [pl.Series("path", path + 1)]
-        index.append(pl.Series("step", step + 1))
-        if clock is not None and times is not None:
-            index.append(from_ticks(clock[0], times[step]))
-        if self.variables:
-            index.append(pl.Series("variable", self.variables).gather(variable))
-        return pl.DataFrame(index).hstack(tables.table(columns))
+    def _project(self, options: Options, future: Exog | None) -> pl.DataFrame:
+        return tables.table(self._model.project(self._future(future), pack(options)))
 
     def update(self, y: Variables, *, time: SeriesLike | None = None, exog: Exog | None = None) -> "Fit":
         """The same parameters with the state moved past new rows. Rows at or before ``last_time`` are skipped."""

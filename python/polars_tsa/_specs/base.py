@@ -3,14 +3,16 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import fields
-from typing import Any, Literal, TypeAlias, TypeVar
+from typing import Any, ClassVar, Literal, TypeAlias, TypeVar
 
+from .. import _native
 from .._core.arguments import (
     Options,
     choice,
     flag,
     number,
     optional_count,
+    pack,
     validated,
 )
 
@@ -46,6 +48,17 @@ class Frozen(Mapping[str, Value]):
 class Keywords:
     """A frozen dataclass that holds its keywords in their checked form."""
 
+    _classes: ClassVar[dict[str, type["Keywords"]]] = {}
+
+    def __init_subclass__(cls) -> None:
+        # The package's own classes come first, so a user's subclass of the same name cannot replace one.
+        Keywords._classes.setdefault(cls.__name__, cls)
+
+    @classmethod
+    def _rebuild(cls, keywords: Options) -> "Keywords":
+        """The instance that a fitted model describes with these keywords."""
+        return cls(**keywords)
+
     def _store(self, values: Mapping[str, object]) -> None:
         for name, value in values.items():
             object.__setattr__(self, name, value)
@@ -71,6 +84,11 @@ class Keywords:
         type(self).__init__(self, **keywords)
 
 
+def rebuild(name: str, keywords: Options) -> Keywords:
+    """The instance of the class called ``name`` that a fitted model describes."""
+    return Keywords._classes[name]._rebuild(keywords)
+
+
 class Spec(Keywords, ABC):
     """The base class of every model spec."""
 
@@ -81,12 +99,18 @@ class Spec(Keywords, ABC):
     def _family(self) -> Options:
         """The options that belong to the family, as the kernels take them."""
 
+    @classmethod
+    def _rebuild(cls, keywords: Options) -> Keywords:
+        if not hasattr(cls, "bootstrap"):
+            del keywords["bootstrap"]
+        return super()._rebuild(keywords)
+
     def _box_cox(self) -> Options | None:
         return None
 
     def _needs_future(self, regressor: str, horizon: int) -> bool:
         """True if a forecast over ``horizon`` steps needs future values of this regressor."""
-        return True
+        return _native.needs_future(pack(self._options()), regressor, horizon)
 
     def _options(self) -> Options:
         intervals = {"bootstrap": getattr(self, "bootstrap", False), "calibrate": self.calibrate}

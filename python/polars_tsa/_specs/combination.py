@@ -11,7 +11,6 @@ from .._core.arguments import (
     one_or_more_numbers,
 )
 from .base import Spec
-from .transfer import TransferFunction
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,10 +55,6 @@ class Combination(Spec):
             dataclasses.replace(spec, fixed={**(spec.fixed or {}), **own}) if own else spec  # type: ignore[type-var]
             for spec, own in zip(self.specs, held.values(), strict=True)
         ]
-
-    def _needs_future(self, regressor: str, horizon: int) -> bool:
-        takers = [spec for spec in self.specs if isinstance(spec, TransferFunction)]
-        return not takers or any(spec._needs_future(regressor, horizon) for spec in takers)
 
     def _family(self) -> Options:
         specs, weights = [spec._options() for spec in self._members()], self.weights

@@ -1,7 +1,7 @@
 """The matrices of a state-space model, as users write them and as the kernels take them."""
 
 import itertools
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
@@ -121,24 +121,24 @@ def terms(matrices: Mapping[str, Matrix], inputs: Mapping[str, Mapping[str | Non
     return {"terms": found, "parameters": list(parameters), "columns": list(columns)}
 
 
-def keywords(layout: Options, parameters: list[str], columns: list[str]) -> Options:
-    """The inverse of :func:`terms`, as the keywords of a spec."""
-    m, k, r = len(layout["start"]), layout["variables"], layout["shocks"]
+def keywords(
+    entries: Iterable[tuple[str, int, int, str, Any]], sizes: Sequence[int], columns: Sequence[str]
+) -> Options:
+    """The inverse of :func:`terms`, as the keywords of a spec.
+
+    Each entry is its matrix, row, column, kind and value. ``sizes`` counts the states, variables and shocks.
+    """
+    m, k, r = sizes
     shapes = {"transition": (m, m), "loading": (m, r), "state_covariance": (r, r), "observation": (k, m)}
     shapes |= {"observation_covariance": (k, k), "initial_state": (m, 1), "initial_covariance": (m, m)}
     shapes |= {"state_inputs": (m, 1 + len(columns)), "observation_inputs": (k, 1 + len(columns))}
     found: Options = {part: np.zeros(shape, dtype=object) for part, shape in shapes.items()}
-    for part, i, j, entry in layout["terms"]:
-        ((kind, value),) = entry.items()
-        found[part][i, j] = (
-            value if kind == "Number" else parameters[value] if kind == "Parameter" else Varying(columns[value])
-        )
+    for part, i, j, kind, value in entries:
+        found[part][i, j] = Varying(value) if kind == "column" else value
     for side in ("state", "observation"):
         constant, *weights = found[f"{side}_inputs"].T
         found[f"{side}_intercept"] = constant if any(constant) else None
         found[f"{side}_inputs"] = {name: own for name, own in zip(columns, weights, strict=True) if any(own)} or None
     if not any(found["initial_state"].flat):
         found["initial_state"] = None
-    if "known" not in layout["start"]:
-        found["initial_covariance"] = None
     return found

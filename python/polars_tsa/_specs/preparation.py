@@ -32,14 +32,6 @@ def _tagged(value: Any) -> Options:
     return {"Listed": list(map(plain, value))} if isinstance(value, tuple) else {"All": plain(value)}
 
 
-def untagged(option: Options) -> Any:
-    """The inverse of ``_tagged``: a kernel's per-variable option as the value of its keyword."""
-    ((kind, value),) = option.items()
-    pairs = value if kind == "Named" else enumerate([value] if kind == "All" else value)
-    values = {key: None if item == "plain" else item for key, item in pairs}
-    return values if kind == "Named" else values[0] if kind == "All" else tuple(values.values())
-
-
 def transforms(transform: Scales, bias_adjust: bool) -> Options:
     """The checked values of the keywords ``transform`` and ``bias_adjust``."""
     if flag("bias_adjust", bias_adjust) and transform is None:

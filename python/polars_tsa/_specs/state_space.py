@@ -14,7 +14,7 @@ from .._core.arguments import (
     number,
 )
 from . import matrices, preparation
-from .base import Frozen, Spec
+from .base import Frozen, Keywords, Spec
 from .matrices import MatrixLike, Varying, VectorLike
 from .preparation import Scales
 
@@ -113,6 +113,13 @@ class StateSpace(Spec):
 
     def _states(self) -> int:
         return len(vars(self)["transition"])
+
+    @classmethod
+    def _rebuild(cls, keywords: Options) -> Keywords:
+        keywords |= matrices.keywords(keywords.pop("terms"), keywords.pop("sizes"), keywords.pop("columns"))
+        if "known" not in keywords["start"]:
+            keywords["initial_covariance"] = None
+        return super()._rebuild(keywords)
 
     def _family(self) -> Options:
         own = vars(self)

@@ -104,7 +104,3 @@ class TransferFunction(Transformable):
     def _family(self) -> Options:
         inputs = [options._options(name) for name, options in self.inputs.items()]
         return {"Transfer": {"noise": self._noise()._family()["Arima"], "inputs": inputs, "fixed": self._fixed_items()}}
-
-    def _needs_future(self, regressor: str, horizon: int) -> bool:
-        options = self.inputs.get(regressor, Input())
-        return options.model is None and options.delay < horizon

@@ -6,8 +6,9 @@ use polars_arrow::array::{ArrayRef, BooleanArray, StructArray};
 
 use super::call::Call;
 use super::output::{arrays, floats, integers, lists, masked, structs, texts, times};
-use crate::bindings::table::{Answer, Cells, Table};
+use crate::bindings::answer::Answer;
 use crate::error::{Error, Result};
+use crate::table::{Cells, Table};
 
 /// The rows from which copying a table costs more than giving it a chunk of its own.
 const LONG: usize = 1 << 14;

@@ -10,17 +10,18 @@ use super::call::Call;
 use super::input::{Lists, Texts};
 use super::models::aligned;
 use super::rows::Panel;
+use crate::bindings::answer::Answer;
 use crate::bindings::queries::Check;
 use crate::bindings::source::Source;
-use crate::bindings::table::Answer;
-use crate::calendar::grid::Every;
+use crate::calendar::rules::TimeRules;
 use crate::error::{Result, call_error, data_error};
-use crate::models::rows::Rows;
+use crate::models::data::rows::Rows;
 
 #[derive(Deserialize)]
 pub struct Options {
     source: Source,
-    every: Option<Every>,
+    #[serde(rename = "every")]
+    time_rules: TimeRules,
     check: Check,
 }
 
@@ -28,7 +29,7 @@ impl Options {
     /// `column` gives the state that the series' rows hold.
     fn run<'a>(&self, rows: Rows, column: impl FnOnce() -> Result<&'a [u8]>) -> Answer {
         let admitted = if let Source::Spec(spec) = &self.source { self.check.admit(spec, rows) } else { Ok(()) };
-        self.check.run(rows, self.every, admitted.and_then(|()| self.source.model(rows, self.every, column)))
+        self.check.run(rows, self.time_rules, admitted.and_then(|()| self.source.model(rows, self.time_rules, column)))
     }
 }
 
@@ -59,11 +60,11 @@ pub fn residuals(call: &Call, options: &Options) -> Result<Vec<ArrayRef>> {
 
 pub fn check(call: &Call, options: &Options) -> Result<Vec<ArrayRef>> {
     let (panel, states) = (Panel::of(call)?, call.optional("state").map(Lists::of).transpose()?);
-    Every::check(options.every, panel.axis())?;
+    options.time_rules.check(panel.axis())?;
     if let Source::Spec(spec) = &options.source {
         spec.check_inputs(&panel.variables.names, &panel.exog.names)?;
     }
     let serve =
         |row| panel.with_rows(row, |rows| options.run(rows, || state_of_row(states.as_ref(), row)).into_result());
-    per_row(call, options.check.run(panel.blank(), None, Err(data_error!(""))), serve)
+    per_row(call, options.check.run(panel.blank(), TimeRules::default(), Err(data_error!(""))), serve)
 }

@@ -1,31 +1,27 @@
-//! Future regressors with their times, packed into one Binary value for the frame door to join to its models.
+//! Future regressors with their times, packed into one Binary value for a frame method to join to its models.
 //!
 //! A join copies a list for every row that it matches, but only a view of a Binary value. A calendar that a million
 //! models share therefore stays one calendar, and each model reads only its own window of it. The value lives only
 //! within a query: a [`Header`], the times in order, and then each regressor, eight bytes a number.
 
 use polars_arrow::array::ArrayRef;
-use serde::{Deserialize, Serialize};
 
 use super::call::Call;
 use super::output::texts;
 use super::rows::Panel;
-use crate::calendar::axis::{Axis, NO_TIME};
+use crate::calendar::axis::NO_TIME;
 use crate::calendar::clock::{Clock, Times};
+use crate::calendar::record::AxisRecord;
 use crate::error::{Result, call_error};
-use crate::models::driver::check_axes;
-use crate::models::rows::{Regressor, Rows};
+use crate::models::data::rows::{Regressor, Rows};
+use crate::models::fitting::update::check_axes;
 
-#[derive(Serialize, Deserialize)]
-struct Header<'a> {
-    axis: Axis,
-    #[serde(borrow)]
-    names: Vec<&'a str>,
-}
+/// The type of the times, and the regressors' names.
+type Header<'a> = (AxisRecord, Vec<&'a str>);
 
 fn packed(Rows { time, exog, .. }: Rows) -> Result<Vec<u8>> {
     let Times { axis, ticks } = time.ok_or_else(|| call_error!("the input time is missing"))?;
-    let header = Header { axis: axis.clone(), names: exog.iter().map(|regressor| regressor.name).collect() };
+    let header: Header = (axis.into(), exog.iter().map(|regressor| regressor.name).collect());
     let mut bytes = postcard::to_extend(&header, Vec::new()).map_err(|error| call_error!("{error}"))?;
     let mut order: Vec<usize> = (0..ticks.len()).filter(|&row| ticks[row] != NO_TIME).collect();
     order.sort_by_key(|&row| ticks[row]);
@@ -46,7 +42,9 @@ pub fn pack(call: &Call, (): &()) -> Result<Vec<ArrayRef>> {
 
 /// Runs `verb` on the packed rows whose times lie from the first of `coming` to the last.
 pub fn with_window<T>(bytes: &[u8], clock: &Clock, coming: &[i64], verb: impl FnOnce(Rows) -> Result<T>) -> Result<T> {
-    let (Header { axis, names }, numbers) = postcard::take_from_bytes(bytes).map_err(|error| call_error!("{error}"))?;
+    let ((axis, names), numbers): (Header, _) =
+        postcard::take_from_bytes(bytes).map_err(|error| call_error!("{error}"))?;
+    let axis = axis.open().map_err(|_| call_error!("the packed future has no valid time type"))?;
     check_axes(Some(&clock.axis), Some(&axis))?;
     let numbers = numbers.as_chunks::<8>().0;
     let (times, values) = numbers.split_at(numbers.len() / (1 + names.len()));

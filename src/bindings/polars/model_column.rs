@@ -10,7 +10,10 @@ use super::output::{floats, integers, lists, structs, texts, times};
 use crate::calendar::axis::{Axis, NO_TIME};
 use crate::error::{Result, call_error, data_error};
 use crate::models::fitted::Fitted;
-use crate::models::{Parameter, Status, state};
+use crate::models::fitting::update;
+use crate::models::results::Parameter;
+use crate::models::results::findings::Status;
+use crate::models::{record, registry};
 
 /// One value of a model column.
 pub struct ModelRow {
@@ -28,17 +31,24 @@ pub struct ModelRow {
 impl ModelRow {
     /// `axis` is that of the column's `last_time`.
     pub fn of(fitted: &Fitted, axis: Option<&Axis>) -> Result<Self> {
+        let stored = Self {
+            variables: fitted.model.variables().to_vec(),
+            last_time: fitted.clock.as_ref().map_or(NO_TIME, |clock| on_axis(fitted, axis)(clock.last)),
+            state: Some(record::encode(fitted)?),
+            ..Self::failed(None, String::new())
+        };
+        if fitted.status() == Status::Failed {
+            return Ok(Self { label: Some(fitted.label()), message: fitted.message(), ..stored });
+        }
         let report = fitted.report();
         Ok(Self {
             label: Some(report.label),
-            status: fitted.status,
+            status: fitted.status(),
             message: report.message,
             nobs: fitted.nobs.try_into().ok(),
             criteria: report.criteria,
             parameters: Some(report.parameters),
-            variables: fitted.model.get().variables().to_vec(),
-            last_time: fitted.clock.as_ref().map_or(NO_TIME, |clock| on_axis(fitted, axis)(clock.last)),
-            state: Some(state::encode(fitted)?),
+            ..stored
         })
     }
 
@@ -160,14 +170,14 @@ impl Models<'_> {
         names.map_or(vec![], |names| (0..names.len()).map(|i| names.text(i).unwrap_or_default().into()).collect())
     }
 
-    /// The model in the row's state. After a failed update, that is the model from before it.
+    /// The model in the row's state, which a row keeps when its update fails.
     pub fn stored(&self, row: usize) -> Result<Fitted> {
-        self.state(row).map_or_else(|| Err(self.failure(row)), state::decode)
+        self.state(row).map_or_else(|| Err(self.failure(row)), registry::decode)
     }
 
-    /// The row's model, unless the row has failed.
+    /// The row's model, unless the row shows that it has failed.
     pub fn usable(&self, row: usize) -> Result<Fitted> {
-        if self.has_failed(row) { Err(self.failure(row)) } else { self.stored(row) }
+        if self.has_failed(row) { Err(self.failure(row)) } else { self.stored(row).map(Fitted::before_failure) }
     }
 
     fn has_failed(&self, row: usize) -> bool {
@@ -181,16 +191,17 @@ impl Models<'_> {
         )
     }
 
-    /// The row marked as failed. It keeps its state and time, so that a later update can carry on from them.
-    pub fn failed(&self, row: usize, cause: String) -> ModelRow {
+    /// The row after its update has failed. It keeps its model and time, so that a later update can carry on from them.
+    pub fn after_failure(&self, row: usize, cause: String) -> Result<ModelRow> {
+        if let Ok(before) = self.stored(row) {
+            return ModelRow::of(&update::after_failure(before, cause), self.axis.as_ref());
+        }
+        // A state that cannot be read is kept as it is, since a newer release may read it.
         let label = self.label.as_ref().and_then(|label| label.text(row)).map(String::from);
-        let last = |fitted: Fitted| Some(on_axis(&fitted, self.axis.as_ref())(fitted.clock.as_ref()?.last));
-        let last_time = self.stored(row).ok().and_then(last).unwrap_or(NO_TIME);
-        ModelRow {
-            last_time,
+        Ok(ModelRow {
             variables: self.variables(row),
             state: self.state(row).map(Vec::from),
             ..ModelRow::failed(label, cause)
-        }
+        })
     }
 }

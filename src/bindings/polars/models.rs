@@ -7,36 +7,37 @@ use super::call::Call;
 use super::model_column::{ModelFields, ModelRow, build};
 use super::output::texts;
 use super::rows::{Panel, whole_column};
-use crate::bindings::backtests;
+use crate::bindings::answer::Answer;
 use crate::bindings::options::Fit;
 use crate::bindings::pool::Pool;
-use crate::bindings::queries::{self, Description, filtered};
-use crate::bindings::table::Answer;
+use crate::bindings::queries::{Description, filtered};
 use crate::bindings::vector::VectorAnalysis;
-use crate::calendar::grid::Every;
+use crate::bindings::{backtests, queries};
+use crate::calendar::rules::TimeRules;
 use crate::error::{Result, call_error, data_error};
 use crate::evaluation::backtest::Backtest;
 use crate::evaluation::risk::Risk;
 use crate::evaluation::rolling::RollingRisk;
 use crate::evaluation::selection::Selection;
 use crate::limits;
+use crate::models::data::rows::Rows;
+use crate::models::diagnostics::candidates::candidates as tried_candidates;
 use crate::models::fitted::Fitted;
-use crate::models::rows::Rows;
-use crate::models::{checking, driver};
+use crate::models::fitting::{driver, update};
 
 /// The inputs of a fit, checked against its step and by a check of the variables' and regressors' names.
 fn checked<'a>(
     call: &Call<'a>,
-    every: Option<Every>,
+    time_rules: TimeRules,
     check: impl Fn(&[&str], &[&str]) -> Result<()>,
 ) -> Result<Panel<'a>> {
     let panel = Panel::of(call)?;
-    Every::check(every, panel.axis())?;
+    time_rules.check(panel.axis())?;
     check(&panel.variables.names, &panel.exog.names).map(|()| panel)
 }
 
-fn panel_for<'a>(call: &Call<'a>, Fit { spec, every }: &Fit) -> Result<Panel<'a>> {
-    checked(call, *every, |variables, names| spec.check_inputs(variables, names))
+fn panel_for<'a>(call: &Call<'a>, Fit { spec, time_rules }: &Fit) -> Result<Panel<'a>> {
+    checked(call, *time_rules, |variables, names| spec.check_inputs(variables, names))
 }
 
 /// A model column. `label` names the rows that fail.
@@ -59,20 +60,19 @@ pub fn aligned(call: &Call, verb: impl FnOnce(Rows) -> Answer) -> Result<Vec<Arr
     row_aligned(call, call.input("y")?.series.len(), whole_column(call, verb)?)
 }
 
-pub fn fit(call: &Call, options @ Fit { spec, every }: &Fit) -> Result<Vec<ArrayRef>> {
-    model_column(call, &panel_for(call, options)?, Some(spec.estimator().label()), |rows| {
-        driver::fit(spec, rows, *every)
-    })
+pub fn fit(call: &Call, options @ Fit { spec, time_rules }: &Fit) -> Result<Vec<ArrayRef>> {
+    model_column(call, &panel_for(call, options)?, Some(spec.label()), |rows| driver::fit(spec, rows, *time_rules))
 }
 
 pub fn fit_best(call: &Call, selection: &Selection) -> Result<Vec<ArrayRef>> {
-    let panel =
-        checked(call, selection.backtest.every, |variables, names| selection.backtest.check_inputs(variables, names))?;
+    let panel = checked(call, selection.backtest.time_rules, |variables, names| {
+        selection.backtest.check_inputs(variables, names)
+    })?;
     model_column(call, &panel, None, |rows| selection.fit(rows, &Pool))
 }
 
 pub fn backtest(call: &Call, options: &Backtest) -> Result<Vec<ArrayRef>> {
-    let panel = checked(call, options.every, |variables, names| options.check_inputs(variables, names))?;
+    let panel = checked(call, options.time_rules, |variables, names| options.check_inputs(variables, names))?;
     let blank = backtests::table(&Backtest { specs: vec![], ..options.clone() }, panel.blank());
     per_row(call, blank, |row| {
         let Answer { table, error, .. } = panel.with_rows(row, |rows| Ok(backtests::table(options, rows)))?;
@@ -81,18 +81,21 @@ pub fn backtest(call: &Call, options: &Backtest) -> Result<Vec<ArrayRef>> {
     })
 }
 
-pub fn candidates(call: &Call, options @ Fit { spec, every }: &Fit) -> Result<Vec<ArrayRef>> {
-    let (panel, run) = (panel_for(call, options)?, |rows: Rows| Answer::list(checking::candidates(spec, rows, *every)));
+pub fn candidates(call: &Call, options @ Fit { spec, time_rules }: &Fit) -> Result<Vec<ArrayRef>> {
+    let (panel, run) =
+        (panel_for(call, options)?, |rows: Rows| Answer::list(tried_candidates(spec, rows, *time_rules)));
     let blank = Answer { error: None, ..run(Rows::default()) };
     per_row(call, blank, |row| panel.with_rows(row, |rows| run(rows).into_result()))
 }
 
-pub fn in_sample(call: &Call, Fit { spec, every }: &Fit) -> Result<Vec<ArrayRef>> {
-    aligned(call, |rows| filtered(rows, driver::in_sample(spec, rows, *every).map(|(_, table)| table)))
+pub fn in_sample(call: &Call, Fit { spec, time_rules }: &Fit) -> Result<Vec<ArrayRef>> {
+    aligned(call, |rows| filtered(rows, driver::in_sample(spec, rows, *time_rules).map(|(_, table)| table)))
 }
 
-pub fn volatility(call: &Call, Fit { spec, every }: &Fit) -> Result<Vec<ArrayRef>> {
-    aligned(call, |rows| Answer::columns([""], driver::in_sample(spec, rows, *every).map(|(_, table)| [table.sigma])))
+pub fn volatility(call: &Call, Fit { spec, time_rules }: &Fit) -> Result<Vec<ArrayRef>> {
+    aligned(call, |rows| {
+        Answer::columns([""], driver::in_sample(spec, rows, *time_rules).map(|(_, table)| [table.sigma]))
+    })
 }
 
 pub fn out_of_sample(call: &Call, (): &()) -> Result<Vec<ArrayRef>> {
@@ -103,8 +106,8 @@ pub fn out_of_sample(call: &Call, (): &()) -> Result<Vec<ArrayRef>> {
         return Err(call_error!("model differs between the rows of one series; add .over() with the series' keys"));
     }
     aligned(call, |rows| {
-        let model = driver::check_axes(models.axis.as_ref(), rows.axis()).and_then(|()| models.usable(0));
-        filtered(rows, model.and_then(|model| driver::out_of_sample(model, rows)))
+        let model = update::check_axes(models.axis.as_ref(), rows.axis()).and_then(|()| models.usable(0));
+        filtered(rows, model.and_then(|model| update::out_of_sample(model, rows)))
     })
 }
 
@@ -112,7 +115,7 @@ pub fn update(call: &Call, (): &()) -> Result<Vec<ArrayRef>> {
     let (fields, panel) = (ModelFields::of(call.input("model")?)?, Panel::of(call)?);
     let models = fields.models()?;
     let axis = models.axis.as_ref();
-    driver::check_axes(axis, panel.axis())?;
+    update::check_axes(axis, panel.axis())?;
     let serve = |row| {
         let updated = panel.with_rows(row, |rows| {
             if rows.y.is_empty() {
@@ -120,9 +123,10 @@ pub fn update(call: &Call, (): &()) -> Result<Vec<ArrayRef>> {
                 unchanged.message = models.message(row).map(String::from);
                 return Ok(unchanged);
             }
-            ModelRow::of(&driver::update(models.stored(row)?, rows)?, axis)
+            ModelRow::of(&update::update(models.stored(row)?, rows)?, axis)
         });
-        Ok(call.tolerate(row, updated)?.unwrap_or_else(|cause| models.failed(row, cause).or_of(&panel.variables.names)))
+        call.tolerate(row, updated)?
+            .or_else(|cause| Ok(models.after_failure(row, cause)?.or_of(&panel.variables.names)))
     };
     call.each_row(serve, |rows| build(&rows, axis, models.has_variables()))
 }
@@ -154,7 +158,11 @@ pub fn transform_variables(call: &Call, analysis: &VectorAnalysis) -> Result<Vec
 pub fn risk(call: &Call, options: &Risk) -> Result<Vec<ArrayRef>> {
     let (fields, future) = (ModelFields::of(call.input("model")?)?, Panel::of(call)?);
     let models = fields.models()?;
-    let serve = |row| future.with_rows(row, |rows| queries::risk(options, models.usable(row), rows).into_result());
+    let serve = |row| {
+        future.with_rows(row, |rows| {
+            queries::risk(options, models.usable(row).as_ref().map_err(Clone::clone), rows).into_result()
+        })
+    };
     per_row(call, queries::risk(options, Err(data_error!("")), Rows::default()), serve)
 }
 

@@ -1,4 +1,4 @@
-//! Tells `polars_tsa._progress` how far a call has come. The calls of one expression share a bar.
+//! Tells `polars_tsa._core.progress` how far a call has come. The calls of one expression share a bar.
 
 use std::sync::Mutex;
 use std::sync::atomic::AtomicUsize;
@@ -19,8 +19,9 @@ pub struct Progress {
 fn report(bar: u64, event: &str, counts: (usize, usize)) {
     Python::attach(|py| {
         // A bar that cannot be drawn must not cost the results.
-        let _ =
-            py.import("polars_tsa._progress").and_then(|module| module.call_method1(event, (bar, counts.0, counts.1)));
+        let _ = py
+            .import("polars_tsa._core.progress")
+            .and_then(|module| module.call_method1(event, (bar, counts.0, counts.1)));
     });
 }
 

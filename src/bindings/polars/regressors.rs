@@ -13,7 +13,7 @@ use super::dtypes::is_number;
 use super::input::{Chunks, Piece};
 use crate::error::{Result, call_error};
 use crate::limits;
-use crate::models::rows::Regressor;
+use crate::models::data::rows::Regressor;
 
 #[derive(Default)]
 pub struct Regressors<'a> {

@@ -9,7 +9,7 @@ use crate::calendar::clock::Times;
 use crate::error::{Result, data_error};
 use crate::limits;
 use crate::math::column::Column;
-use crate::models::rows::Rows;
+use crate::models::data::rows::Rows;
 use crate::series::vector::interleaved;
 
 fn with_rows<T>(

@@ -2,7 +2,8 @@
 
 use polars_arrow::array::ArrayRef;
 
-use super::answers::{self, per_row};
+use super::answers;
+use super::answers::per_row;
 use super::call::Call;
 use super::input::{Flat, Lists};
 use super::output::{floats, integers, lists, structs};

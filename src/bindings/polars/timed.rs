@@ -8,13 +8,13 @@ use super::call::Call;
 use super::dtypes::{axis, is_number, time_cast};
 use super::input::{Flat, Lists, Texts};
 use super::output::{floats, structs, texts};
-use crate::bindings::table::Table;
 use crate::calendar::axis::{Axis, Unit};
 use crate::calendar::span::TimeColumn;
 use crate::error::{Result, call_error};
 use crate::irregular::ema::Ema;
 use crate::math::column::Column;
 use crate::series::fourier::Fourier;
+use crate::table::Table;
 
 /// The most rows of a start column that are compared. Comparing all would cost more than the operator.
 const COMPARED: usize = 1024;

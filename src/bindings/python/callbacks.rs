@@ -7,8 +7,8 @@ use pyo3::prelude::*;
 
 use super::tables::{Columns, columns};
 use super::{Floats, unpickle};
+use crate::bindings::answer::Answer;
 use crate::bindings::queries::traced;
-use crate::bindings::table::Answer;
 use crate::error::{Result, call_error};
 use crate::kalman::unscented::Unscented;
 use crate::math::linalg::Matrix;

@@ -2,24 +2,26 @@
 
 use std::borrow::Cow;
 
-use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 
 use super::detach::detached;
-use super::tables::{Columns, answered, columns};
-use super::{Floats, Pickle, Ticks, pickle, unpickle};
-use crate::bindings::backtests;
+use super::tables::{Columns, Gathered, answered};
+use super::{Floats, Pickle, Ticks, keywords, pickle_axis, unpickle};
+use crate::bindings::answer::Answer;
 use crate::bindings::options::Fit;
 use crate::bindings::pool::Pool;
-use crate::bindings::queries::{self, Check, Description, Projection, Theory, filtered};
-use crate::bindings::table::{Answer, Table};
+use crate::bindings::queries::{Check, Description, Projected, Projection, Theory, filtered};
 use crate::bindings::vector::VectorAnalysis;
+use crate::bindings::{backtests, queries, source};
 use crate::calendar::axis::Axis;
 use crate::calendar::clock::Times;
 use crate::evaluation::selection::Selection;
+use crate::models::data::rows::{Regressor, Rows};
+use crate::models::diagnostics::candidates::candidates as tried_candidates;
 use crate::models::fitted::Fitted;
-use crate::models::rows::{Regressor, Rows};
-use crate::models::{AnyModel, Spec, checking, driver, state};
+use crate::models::fitting::spec::Spec;
+use crate::models::fitting::{driver, update};
+use crate::models::record;
 
 /// The values, the names of their variables, their times and their regressors.
 type Series<'py> = (Floats<'py>, Vec<String>, Option<Ticks<'py>>, Vec<(String, Floats<'py>)>);
@@ -42,29 +44,6 @@ fn with_rows<T>((y, variables, time, exog): &Series, verb: impl FnOnce(Rows) -> 
     })
 }
 
-/// A model's family, its options, its transform, whether it bootstraps, and how far it is calibrated.
-fn description(fitted: &Fitted) -> PyResult<Pickle> {
-    let shared = (
-        fitted.transform,
-        fitted.residuals.is_some(),
-        fitted.calibration.as_ref().map(|calibration| calibration.horizon),
-    );
-    match &fitted.model {
-        AnyModel::Arima(model) => pickle(&("Arima", &model.spec, shared)),
-        AnyModel::Garch(model) => pickle(&("Garch", &model.spec, shared)),
-        AnyModel::Ets(model) => pickle(&("Smoothing", &model.spec, shared)),
-        AnyModel::Naive(model) => pickle(&("Naive", &model.spec, shared)),
-        AnyModel::Nnar(model) => pickle(&("Nnar", &model.spec, shared)),
-        AnyModel::StateSpace(model) => pickle(&("StateSpace", &model.spec, shared)),
-        AnyModel::Varma(model) => pickle(&("Varma", &model.spec, shared)),
-        AnyModel::Transfer(model) => pickle(&("Transfer", &model.spec, shared)),
-        AnyModel::Combination(model) => {
-            let members = model.members.iter().map(|member| Ok((description(&member.fitted)?, member.weight)));
-            pickle(&("Combination", (model.method, members.collect::<PyResult<Vec<_>>>()?), shared))
-        }
-    }
-}
-
 #[pyclass(frozen, module = "polars_tsa._native")]
 pub struct Model(Fitted);
 
@@ -72,46 +51,47 @@ pub struct Model(Fitted);
 impl Model {
     #[new]
     fn new(state: &[u8]) -> PyResult<Self> {
-        Ok(Self(state::decode(state)?))
+        Ok(Self(source::open(state)?))
     }
 
     /// The model of a spec that fixes every parameter, before any row.
     #[staticmethod]
     fn given(spec: &[u8]) -> PyResult<Self> {
-        Ok(Self(unpickle::<Spec>(spec)?.given()?))
+        Ok(Self(driver::given(&unpickle(spec)?)?))
     }
 
     fn state(&self) -> PyResult<Cow<'_, [u8]>> {
-        Ok(state::encode(&self.0)?.into())
+        Ok(record::encode(&self.0)?.into())
     }
 
     fn fields(&self) -> Fields {
         let report = self.0.report();
         let parameters =
             report.parameters.into_iter().map(|(parameter, error)| (parameter.name, parameter.value, error));
-        (report.label, self.0.status.name(), report.message, self.0.nobs, report.criteria, parameters.collect())
+        (report.label, self.0.status().name(), report.message, self.0.nobs, report.criteria, parameters.collect())
     }
 
     /// The pickled axis and the time of the last row.
     fn clock(&self) -> PyResult<Option<(Pickle, i64)>> {
-        self.0.clock.as_ref().map(|clock| Ok((pickle(&clock.axis)?, clock.last))).transpose()
+        self.0.clock.as_ref().map(|clock| Ok((pickle_axis(&clock.axis)?, clock.last))).transpose()
     }
 
-    fn spec(&self) -> PyResult<Pickle> {
-        description(&self.0)
+    /// The spec that describes it, as `rebuild(class_name, keywords)` makes it.
+    fn spec<'py>(&self, rebuild: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {
+        keywords::object(self.0.keywords(), rebuild)
     }
 
     fn regressors(&self) -> Vec<String> {
-        self.0.model.get().regressors().to_vec()
+        self.0.model.regressors().to_vec()
     }
 
     fn variables(&self) -> Vec<String> {
-        self.0.model.get().variables().to_vec()
+        self.0.model.variables().to_vec()
     }
 
     /// The length of its Kalman filter's state.
     fn states(&self) -> PyResult<usize> {
-        Ok(self.0.layout()?.0.states())
+        Ok(self.0.state_space()?.0.states())
     }
 
     fn summary(&self) -> String {
@@ -123,44 +103,48 @@ impl Model {
         answered(py, || description.run(Ok(&self.0)))
     }
 
-    /// The time of each step, and the columns.
-    fn project<'py>(
-        &self,
-        py: Python<'py>,
-        future: Series,
-        options: &[u8],
-    ) -> PyResult<(Option<Bound<'py, PyArray1<i64>>>, Columns<'py>)> {
-        let projection = unpickle::<Projection>(options)?;
-        let values = with_rows(&future, |rows| Ok(detached(py, || projection.run(&self.0, rows))??))?;
-        let time = self.0.clock.as_ref().map(|clock| clock.future(1..=projection.shape().0).collect::<Vec<_>>());
-        let names = projection.names();
-        let parts = values.chunks(values.len() / names.len()).map(Vec::from);
-        Ok((time.map(|time| time.into_pyarray(py)), columns(py, Table::of_floats(names.into_iter().zip(parts)))?))
+    /// The table of a forecast or of sample paths.
+    fn project<'py>(&self, py: Python<'py>, future: Series, options: &[u8]) -> PyResult<Columns<'py>> {
+        let (projection, clock) = (unpickle::<Projection>(options)?, self.0.clock.as_ref());
+        let rows = Projected {
+            values: with_rows(&future, |rows| Ok(detached(py, || projection.run(&self.0, rows))??))?,
+            time: clock.iter().flat_map(|clock| clock.future(1..=projection.shape().0)).collect(),
+            variables: self.variables(),
+        };
+        let (has_variables, mut columns) = (!rows.variables.is_empty(), Gathered(py, vec![]));
+        projection.write(&[rows], clock.map(|clock| &clock.axis), has_variables, &mut columns);
+        columns.1.into_iter().collect()
     }
 
     fn risk<'py>(&self, py: Python<'py>, future: Series, options: &[u8]) -> PyResult<Columns<'py>> {
         let options = unpickle(options)?;
-        with_rows(&future, |rows| answered(py, || queries::risk(&options, Ok(self.0.clone()), rows)))
+        with_rows(&future, |rows| answered(py, || queries::risk(&options, Ok(&self.0), rows)))
     }
 
     fn update(&self, py: Python, series: Series) -> PyResult<Self> {
-        with_rows(&series, |rows| Ok(Self(detached(py, || driver::update(self.0.clone(), rows))??)))
+        with_rows(&series, |rows| Ok(Self(detached(py, || update::update(self.0.clone(), rows))??)))
     }
 
     fn out_of_sample<'py>(&self, py: Python<'py>, series: Series) -> PyResult<Columns<'py>> {
-        with_rows(&series, |rows| answered(py, || filtered(rows, driver::out_of_sample(self.0.clone(), rows))))
+        with_rows(&series, |rows| answered(py, || filtered(rows, update::out_of_sample(self.0.clone(), rows))))
     }
 
     fn check<'py>(&self, py: Python<'py>, series: Series, options: &[u8]) -> PyResult<Columns<'py>> {
-        let (check, every): (Check, _) = unpickle(options)?;
-        with_rows(&series, |rows| answered(py, || check.run(rows, every, Ok(self.0.clone()))))
+        let (check, time_rules): (Check, _) = unpickle(options)?;
+        with_rows(&series, |rows| answered(py, || check.run(rows, time_rules, Ok(self.0.clone()))))
     }
 }
 
 #[pyfunction]
 pub fn fit(py: Python, series: Series, options: &[u8]) -> PyResult<Model> {
-    let Fit { spec, every } = unpickle(options)?;
-    with_rows(&series, |rows| Ok(Model(detached(py, || driver::fit(&spec, rows, every))??)))
+    let Fit { spec, time_rules } = unpickle(options)?;
+    with_rows(&series, |rows| Ok(Model(detached(py, || driver::fit(&spec, rows, time_rules))??)))
+}
+
+/// True if a forecast from a fit of `spec` needs coming values of this regressor.
+#[pyfunction]
+pub fn needs_future(spec: &[u8], regressor: &str, horizon: usize) -> PyResult<bool> {
+    Ok(unpickle::<Spec>(spec)?.estimator.regressor_role(regressor).future.unwrap_or_default().is_needed(horizon))
 }
 
 #[pyfunction]
@@ -171,17 +155,17 @@ pub fn admit(series: Series, options: &[u8]) -> PyResult<()> {
 
 #[pyfunction]
 pub fn in_sample<'py>(py: Python<'py>, series: Series, options: &[u8]) -> PyResult<(Model, Columns<'py>)> {
-    let Fit { spec, every } = unpickle(options)?;
+    let Fit { spec, time_rules } = unpickle(options)?;
     with_rows(&series, |rows| {
-        let (fitted, table) = detached(py, || driver::in_sample(&spec, rows, every))??;
+        let (fitted, table) = detached(py, || driver::in_sample(&spec, rows, time_rules))??;
         Ok((Model(fitted), answered(py, || filtered(rows, Ok(table)))?))
     })
 }
 
 #[pyfunction]
 pub fn candidates<'py>(py: Python<'py>, series: Series, options: &[u8]) -> PyResult<Columns<'py>> {
-    let Fit { spec, every } = unpickle(options)?;
-    with_rows(&series, |rows| answered(py, || Answer::list(checking::candidates(&spec, rows, every))))
+    let Fit { spec, time_rules } = unpickle(options)?;
+    with_rows(&series, |rows| answered(py, || Answer::list(tried_candidates(&spec, rows, time_rules))))
 }
 
 #[pyfunction]

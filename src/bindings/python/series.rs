@@ -11,7 +11,6 @@ use super::{Floats, Ticks, unpickle};
 use crate::bindings::analyses::{Analysis, Transformation};
 use crate::bindings::filters::Filtering;
 use crate::bindings::options::{ByLag, Ccf};
-use crate::bindings::table::Table;
 use crate::calendar::axis::Axis;
 use crate::calendar::span::TimeColumn;
 use crate::error::Result;
@@ -20,6 +19,7 @@ use crate::kalman::hessenberg::observer_basis;
 use crate::series::correlation::cross_correlations;
 use crate::series::difference::Differencing;
 use crate::series::fourier::Fourier;
+use crate::table::Table;
 
 type Vector<'py> = PyResult<Bound<'py, PyArray1<f64>>>;
 

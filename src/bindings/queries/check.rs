@@ -3,24 +3,17 @@
 use serde::Deserialize;
 
 use super::traced;
-use crate::bindings::table::{Answer, Cells, records};
-use crate::calendar::grid::Every;
+use crate::bindings::answer::Answer;
+use crate::calendar::rules::TimeRules;
 use crate::error::{Result, call_error, data_error};
 use crate::limits;
-use crate::models::checking::{Diagnostic, Residual, validate_lag};
-use crate::models::driver;
-use crate::models::families::arima::ResidualLag;
-use crate::models::families::transfer::InputLag;
+use crate::models::data::rows::Rows;
+use crate::models::diagnostics::residuals::{Residual, validate_lag};
 use crate::models::fitted::Fitted;
-use crate::models::rows::Rows;
-use crate::models::{Family, Spec};
+use crate::models::fitting::driver;
+use crate::models::fitting::spec::Spec;
 use crate::series::vector::correlation;
-
-records! {
-    Diagnostic { test, statistic, p_value, df }
-    InputLag { input, lag, correlation, std_error, statistic, p_value, df }
-    ResidualLag { lag, acf, std_error }
-}
+use crate::table::Cells;
 
 /// The field of `input_components` that is no input's.
 const NOISE: &str = "noise";
@@ -57,20 +50,20 @@ impl Check {
 
     /// Refuses what would be too large after a fit of `spec`, before the time for that is spent.
     pub fn admit(&self, spec: &Spec, rows: Rows) -> Result<()> {
-        match (self, &spec.family) {
-            (Self::Impute | Self::KalmanFilter(_) | Self::KalmanSmooth(_), Family::StateSpace(spec)) => {
-                spec.layout.require_room(rows.count())
+        match (self, spec.estimator.layout()) {
+            (Self::Impute | Self::KalmanFilter(_) | Self::KalmanSmooth(_), Some(layout)) => {
+                layout.require_room(rows.count())
             }
             _ => Ok(()),
         }
     }
 
-    pub fn run(&self, rows: Rows, every: Option<Every>, fitted: Result<Fitted>) -> Answer {
+    pub fn run(&self, rows: Rows, time_rules: TimeRules, fitted: Result<Fitted>) -> Answer {
         let pass = fitted.and_then(|fitted| match self {
             Self::Components | Self::InputComponents | Self::Impute | Self::KalmanFilter(_) | Self::KalmanSmooth(_) => {
-                driver::beside(fitted, rows, every)
+                driver::align(fitted, rows, time_rules)
             }
-            _ => driver::replay(fitted, rows, every),
+            _ => driver::replay(fitted, rows, time_rules),
         });
         let k = rows.width();
         let sized = |m: usize, state: &[f64]| match state.len() == rows.count() * m {

@@ -2,22 +2,14 @@
 
 use serde::Deserialize;
 
-use crate::bindings::table::{Answer, records};
+use crate::bindings::answer::Answer;
 use crate::error::Result;
 use crate::limits;
-use crate::models::AnyModel;
-use crate::models::families::arima::{Arma, Root};
-use crate::models::families::garch::Garch;
-use crate::models::families::varma::{Causality, Granger, Impulse, Response};
+use crate::models::data::arma::Arma;
 use crate::models::fitted::Fitted;
+use crate::models::results::systems::{Granger, Impulse};
 use crate::series::predictor::partials_of;
 use crate::spectral::Axis;
-
-records! {
-    Causality { cause, effect, statistic, p_value, df, residual_df }
-    Response { step, impulse, response, value }
-    Root { polynomial, real, imaginary, modulus, period }
-}
 
 /// A property of an ARMA process, up to a lag where it has one.
 #[derive(Clone, Copy, Debug, Deserialize)]
@@ -105,31 +97,31 @@ impl Description {
     }
 
     pub fn run(&self, fitted: Result<&Fitted>) -> Answer {
-        let of_garch =
-            |number: fn(&Garch) -> f64| Answer::one(fitted.clone().and_then(|fitted| fitted.model.garch()).map(number));
+        let volatility = || fitted.clone()?.volatility();
         match self {
-            Self::Persistence => of_garch(Garch::persistence),
-            Self::HalfLife => of_garch(Garch::half_life),
-            Self::UnconditionalVariance => of_garch(Garch::unconditional_variance),
-            Self::Impulse(options) => Answer::list(fitted.and_then(|fitted| match &fitted.model {
-                AnyModel::Transfer(model) => Ok(model.impulse_response(*options)),
-                model => model.varma()?.impulse_response(*options),
+            Self::Persistence => Answer::one(volatility().map(|model| model.persistence())),
+            Self::HalfLife => Answer::one(volatility().map(|model| model.half_life())),
+            Self::UnconditionalVariance => Answer::one(volatility().map(|model| model.unconditional_variance())),
+            Self::Impulse(options) => Answer::list(fitted.and_then(|fitted| {
+                let model = fitted.model.capabilities().impulse_response;
+                model.ok_or_else(|| fitted.lacks("a VAR or VARMA"))?.impulse_response(*options)
             })),
             Self::Granger(options) => {
-                Answer::list(fitted.and_then(|fitted| fitted.model.varma()?.granger(&fitted.uncertainty, options)))
+                Answer::list(fitted.and_then(|fitted| fitted.vector_arma()?.granger(&fitted.uncertainty, options)))
             }
-            Self::Theory(theory) => match (theory, fitted.clone().map(|fitted| &fitted.model)) {
-                (Theory::Roots, Ok(AnyModel::Varma(model))) => Answer::list(model.roots()),
-                (Theory::IsStationary, Ok(AnyModel::Varma(model))) => {
-                    Answer::one(model.has_roots_outside().map(|[ar, _]| ar))
+            Self::Theory(theory) => {
+                match (theory, fitted.as_ref().ok().and_then(|fitted| fitted.model.capabilities().vector_arma)) {
+                    (Theory::Roots, Some(system)) => Answer::list(system.roots()),
+                    (Theory::IsStationary, Some(system)) => Answer::one(system.has_roots_outside().map(|[ar, _]| ar)),
+                    (Theory::IsInvertible, Some(system)) => Answer::one(system.has_roots_outside().map(|[_, ma]| ma)),
+                    _ => theory.run(fitted.and_then(|fitted| Ok(fitted.arima_errors()?.arma()))),
                 }
-                (Theory::IsInvertible, Ok(AnyModel::Varma(model))) => {
-                    Answer::one(model.has_roots_outside().map(|[_, ma]| ma))
-                }
-                (_, model) => theory.run(model.and_then(|model| Ok(model.arima()?.arma()))),
-            },
+            }
             Self::Covariance => Answer::list(fitted.map(|fitted| fitted.uncertainty.covariance())),
-            Self::Intercept => Answer::one(fitted.and_then(|fitted| Ok(fitted.shown().arima()?.intercept()))),
+            Self::Intercept => Answer::one(fitted.and_then(|fitted| {
+                let shown = fitted.shown();
+                Ok(shown.capabilities().arima_errors.ok_or_else(|| fitted.lacks("an ARIMA"))?.intercept())
+            })),
         }
     }
 }

@@ -7,20 +7,15 @@ mod risk;
 
 pub use check::Check;
 pub use description::{Description, Theory};
-pub use projection::Projection;
+pub use projection::{ColumnSink, Projected, Projection};
 pub use risk::{risk, rolling_risk};
 
-use super::table::{Answer, Cells, records};
+use crate::bindings::answer::Answer;
 use crate::error::Result;
-
 use crate::kalman::passes::TRACED;
-use crate::models::Candidate;
-use crate::models::driver::Filtered;
-use crate::models::rows::Rows;
-
-records! {
-    Candidate { model, loglik, aic, aicc, bic, selected, message }
-}
+use crate::models::data::rows::Rows;
+use crate::models::fitting::pass::Filtered;
+use crate::table::Cells;
 
 /// The columns of `in_sample` and `out_of_sample`.
 pub fn filtered(rows: Rows, result: Result<Filtered>) -> Answer {

@@ -1,15 +1,16 @@
 //! Value at risk and expected shortfall.
 
-use crate::bindings::table::{Answer, Table};
+use crate::bindings::answer::Answer;
 use crate::error::Result;
 use crate::evaluation::risk::Risk;
 use crate::evaluation::rolling::{Measured, RollingRisk};
-use crate::models::Status;
+use crate::models::data::rows::Rows;
 use crate::models::fitted::Fitted;
-use crate::models::rows::Rows;
+use crate::models::results::findings::Status;
+use crate::table::Table;
 
 /// The one row of `value_at_risk`.
-pub fn risk(options: &Risk, fitted: Result<Fitted>, future: Rows) -> Answer {
+pub fn risk(options: &Risk, fitted: Result<&Fitted>, future: Rows) -> Answer {
     let result = fitted.and_then(|fitted| options.measure(fitted, future));
     let column = |i: usize| result.iter().map(|values| values[i]).collect();
     let table = Table::of_floats(options.names().into_iter().enumerate().map(|(i, name)| (name, column(i))));

@@ -6,6 +6,7 @@ use crate::limits;
 use crate::math::distributions::chi_square_tail;
 use crate::math::gram::{Sweep, gram};
 use crate::math::linalg::Matrix;
+use crate::table::columns;
 
 /// The cross-products of a constant and then of each series at its lag, over the rows that have them all.
 pub fn cross_products(terms: &[(&[f64], usize)]) -> Matrix {
@@ -52,6 +53,10 @@ pub struct PartialAutoregression {
     pub statistic: f64,
     /// Its p-value, on as many degrees of freedom as the matrix has entries.
     pub p_value: f64,
+}
+
+columns! {
+    PartialAutoregression { lag, earlier, later, coefficient, std_error, residual_variance, statistic, p_value }
 }
 
 /// The matrices at lags from one. Each order is fitted, with an intercept, to all the rows that it can use.

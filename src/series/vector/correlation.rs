@@ -6,6 +6,7 @@ use crate::limits;
 use crate::math::gram::long_dot;
 use crate::math::linalg::Matrix;
 use crate::series::observed::count_observed;
+use crate::table::columns;
 
 /// The covariance matrices of standardised series at lags from zero.
 pub struct Covariances {
@@ -35,6 +36,8 @@ pub struct CrossCorrelation {
     /// Its standard error.
     pub std_error: f64,
 }
+
+columns! { CrossCorrelation { lag, earlier, later, covariance, correlation, std_error } }
 
 /// The standard error of a correlation of white noise, given its entry of [`Covariances::counts`].
 pub(super) fn std_error(count: f64) -> f64 {

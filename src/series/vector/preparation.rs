@@ -2,15 +2,16 @@
 
 use std::borrow::Cow;
 
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 
 use super::{Variables, interleaved};
-use crate::error::{Result, call_error, data_error};
+use crate::error::{Result, call_error};
 use crate::limits;
 use crate::series::difference::Differencing;
+use crate::series::transform::{Scale, Transform};
 
-/// An option that may differ between variables. The order of the variants is part of the stored format.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+/// An option that may differ between variables.
+#[derive(Clone, Debug, Deserialize)]
 pub enum Each<T> {
     /// One value for all.
     All(T),
@@ -18,6 +19,20 @@ pub enum Each<T> {
     Listed(Vec<T>),
     /// Values by name; the others have the default.
     Named(Vec<(String, T)>),
+}
+
+impl<T> Each<T> {
+    /// The same form of option, with each value converted.
+    pub fn try_map<U, E>(self, convert: impl Fn(T) -> std::result::Result<U, E>) -> std::result::Result<Each<U>, E> {
+        let named = |(name, value)| Ok((name, convert(value)?));
+        Ok(match self {
+            Self::All(value) => Each::All(convert(value)?),
+            Self::Listed(values) => {
+                Each::Listed(values.into_iter().map(&convert).collect::<std::result::Result<_, E>>()?)
+            }
+            Self::Named(pairs) => Each::Named(pairs.into_iter().map(named).collect::<std::result::Result<_, E>>()?),
+        })
+    }
 }
 
 impl<T: Copy + Default> Each<T> {
@@ -47,63 +62,17 @@ impl<T: Copy + Default> Each<T> {
     }
 }
 
-/// A transform of one variable. The order of the variants is part of the stored format.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Scale {
-    /// None.
-    #[default]
-    Plain,
-    /// The natural logarithm.
-    Log,
-    /// The square root.
-    Sqrt,
-}
-
-impl Scale {
-    /// Transforms a series.
-    fn apply(self, mut values: Vec<f64>) -> Result<Vec<f64>> {
-        let (function, need): (fn(f64) -> f64, _) = match self {
-            Self::Plain => return Ok(values),
-            Self::Log => (f64::ln, "a logarithm needs positive values"),
-            Self::Sqrt => (f64::sqrt, "a square root needs values of 0 or more"),
-        };
-        for (row, value) in values.iter_mut().enumerate().filter(|(_, value)| !value.is_nan()) {
-            *value = Some(function(*value))
-                .filter(|z| z.is_finite())
-                .ok_or_else(|| data_error!("row {row} is {value}, but {need}"))?;
-        }
-        Ok(values)
-    }
-
-    /// The value that `z` stands for. A negative root stands for zero, which keeps quantiles in order.
-    pub fn invert(self, z: f64) -> f64 {
-        match self {
-            Self::Plain => z,
-            Self::Log => z.exp(),
-            Self::Sqrt => z * z * f64::from(z > 0.0),
-        }
-    }
-
-    /// The mean and the standard deviation of the value, for a normal `z` with these.
-    pub fn moments(self, mean: f64, sigma: f64) -> (f64, f64) {
-        let variance = sigma * sigma;
-        match self {
-            Self::Plain => (mean, sigma),
-            Self::Log => ((mean + 0.5 * variance).exp(), (mean + 0.5 * variance).exp() * variance.exp_m1().sqrt()),
-            Self::Sqrt => (mean * mean + variance, sigma * (4.0 * mean * mean + 2.0 * variance).sqrt()),
-        }
-    }
-}
-
-/// The options. Its fields, in this order, are part of the stored format.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+/// The options.
+#[derive(Clone, Debug, Deserialize)]
 pub struct Preparation {
-    transform: Each<Scale>,
+    /// The transform of each variable.
+    pub transform: Each<Scale>,
     /// Whether a prediction is the mean rather than the median.
     pub bias_adjust: bool,
-    diff: Each<usize>,
-    seasonal_diff: Each<usize>,
+    /// The number of ordinary differences of each.
+    pub diff: Each<usize>,
+    /// The number of seasonal differences of each.
+    pub seasonal_diff: Each<usize>,
     /// The seasonal lag.
     pub period: usize,
 }
@@ -117,22 +86,15 @@ impl Preparation {
         limits::check("period", self.period, 1, limits::PERIOD)
     }
 
-    /// The transform of each variable.
-    pub fn scales(&self, names: &[&str]) -> Result<Vec<Scale>> {
-        self.transform.resolve("transform", names)
+    /// The transform of these variables, unless it leaves them all as they are. No names stand for a lone series.
+    pub fn transform_of(&self, names: &[&str]) -> Result<Option<Transform>> {
+        Ok(Transform::new(self.transform.resolve("transform", Variables::new(&[], names).names)?, self.bias_adjust))
     }
 
     /// The differences of each.
     pub fn differences(&self, names: &[&str]) -> Result<Vec<Differencing>> {
         let pairs = self.diff.resolve("d", names)?.into_iter().zip(self.seasonal_diff.resolve("seasonal_d", names)?);
         Ok(pairs.map(|(order, seasonal_order)| Differencing { order, seasonal_order, period: self.period }).collect())
-    }
-
-    /// The transformed values, if there is any transform.
-    pub fn transformed(&self, y: Variables) -> Result<Option<Vec<f64>>> {
-        let scales = self.scales(y.names)?;
-        let is_plain = scales.iter().all(|&scale| scale == Scale::Plain);
-        (!is_plain).then(|| Ok(interleaved(&y.each(|i, column| scales[i].apply(column))?))).transpose()
     }
 
     /// The differences of values that have been transformed.
@@ -155,13 +117,13 @@ impl Preparation {
         }
     }
 
-    /// Both steps.
+    /// Transforms and then differences the variables.
     pub fn apply(&self, y: Variables) -> Result<Vec<f64>> {
         y.check()?;
         // `vector_diff` has its own names for the two counts.
         self.diff.resolve("order", y.names)?;
         self.seasonal_diff.resolve("seasonal_order", y.names)?;
-        self.differenced(Variables { values: self.transformed(y)?.as_deref().unwrap_or(y.values), ..y })
-            .map(Cow::into_owned)
+        let transformed = self.transform_of(y.names)?.map(|transform| transform.forward(y)).transpose()?;
+        self.differenced(Variables { values: transformed.as_deref().unwrap_or(y.values), ..y }).map(Cow::into_owned)
     }
 }

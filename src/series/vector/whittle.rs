@@ -9,6 +9,7 @@ use crate::limits;
 use crate::math::distributions::chi_square_tail;
 use crate::math::linalg::Matrix;
 use crate::series::observed::count_observed;
+use crate::table::columns;
 
 /// The best linear predictors of one order: of a row from those before it, and from those after it.
 pub struct Predictors {
@@ -66,6 +67,8 @@ pub struct PartialLag {
     /// Its p-value, on as many degrees of freedom as the matrix has entries.
     pub p_value: f64,
 }
+
+columns! { PartialLag { lag, earlier, later, correlation, std_error, statistic, p_value } }
 
 /// The matrices of Heyse and Wei (1985) at lags from one.
 pub fn partial_lag_correlations(y: Variables, max_lag: Option<usize>) -> Result<Vec<PartialLag>> {

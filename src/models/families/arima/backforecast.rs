@@ -7,10 +7,11 @@
 use super::parametrization::Parametrization;
 use super::sample::Sample;
 use super::spec::ArimaSpec;
-use super::theory::{Arma, impulse};
 use crate::error::{Result, data_error};
 use crate::math::linalg::{Matrix, dot};
 use crate::math::polynomial::{divide, multiply};
+use crate::models::data::arma::Arma;
+use crate::models::data::arma::theory::impulse;
 
 /// The most numbers in the backforecasts' columns, and the most multiplications in their products.
 const ROOM: f64 = 5e7;
@@ -20,7 +21,7 @@ const STEP: f64 = 1e-6;
 
 /// The polynomial `1 - sum phi[j] B^j` with its factors multiplied out.
 fn expanded(arma: &Arma) -> Vec<f64> {
-    let mut polynomial = impulse(arma.spec().degrees()[0]);
+    let mut polynomial = impulse(arma.orders().degrees()[0]);
     arma.apply(multiply, true, &mut polynomial);
     polynomial
 }
@@ -50,7 +51,7 @@ fn products(columns: &[Vec<f64>], rows: usize) -> Matrix {
 
 /// The series after its backforecasts, and the terms' derivative by each of those.
 fn extended(arma: &Arma, w: &[f64]) -> Result<(Vec<f64>, Vec<Vec<f64>>)> {
-    let [p, q] = arma.spec().degrees();
+    let [p, q] = arma.orders().degrees();
     let rows = q + w.len();
     if rows < p {
         return Err(data_error!("the series is shorter than the autoregression's {p} lags"));
@@ -84,14 +85,14 @@ pub fn smoothed_shocks(arma: &Arma, w: &[f64]) -> Result<Vec<f64>> {
 /// `J` of the terms by the backforecasts and the parameters.
 pub fn covariance(spec: &ArimaSpec, sample: &Sample, variables: &Parametrization, values: &[f64]) -> Result<Matrix> {
     let (count, last) = (spec.coefficients(), values.len() - 1);
-    let arma = Arma::of(spec, values, 1.0);
+    let arma = Arma::of(spec.orders(), values, 1.0);
     let (series, mut columns) = extended(&arma, &sample.noise(&values[count..last]))?;
     let q = columns.len();
     for &i in &variables.free {
         let [above, below] = [STEP, -STEP].map(|step| {
             let mut moved = values.to_vec();
             moved[i] += step;
-            squared_terms(&Arma::of(spec, &moved, 1.0), series.clone())
+            squared_terms(&Arma::of(spec.orders(), &moved, 1.0), series.clone())
         });
         columns.push(above.iter().zip(below).map(|(above, below)| (above - below) / (2.0 * STEP)).collect());
     }

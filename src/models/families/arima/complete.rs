@@ -6,11 +6,11 @@
 //! A constant column needs no vector of its own: each step multiplies its prediction error by `1 - k`.
 
 use super::filter::{SETTLED, is_negligible, rotate, shift_add};
-use super::process::{Process, Recursion};
 use super::sample::Sample;
 use crate::interrupt;
 use crate::math::elementary::LogSum;
 use crate::math::simd::{Real, vectorized};
+use crate::models::data::arma::process::{Process, Recursion};
 
 /// The steps in one sweep.
 const DEPTH: usize = 4;

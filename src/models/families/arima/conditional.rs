@@ -1,8 +1,8 @@
 //! The errors of conditional least squares: the ARMA recursion from the first row that has all its autoregressive lags,
 //! with earlier errors taken as zero.
 
-use super::process::Process;
 use crate::math::simd::Real;
+use crate::models::data::arma::process::Process;
 
 /// Writes the lower triangle of the sums of products of each series' errors, and returns the number of rows in them.
 /// `rows` hold `series` values each; `work` is scratch.

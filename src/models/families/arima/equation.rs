@@ -1,8 +1,10 @@
 //! A fitted ARIMA model's equation as text.
 
 use super::model::Arima;
-use super::spec::{Factor, Method};
-use crate::models::summary::{number, term};
+use super::spec::Method;
+use crate::models::capabilities::ArimaErrors;
+use crate::models::data::arma::orders::Factor;
+use crate::models::results::text::{number, term};
 
 fn power(base: &str, exponent: usize) -> String {
     match exponent {

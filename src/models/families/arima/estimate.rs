@@ -10,10 +10,12 @@ use crate::error::{Result, data_error};
 use crate::math::linalg::{Matrix, dot};
 use crate::math::newton::Finish;
 use crate::math::simd::Vector;
-use crate::models::fixed::require_observations;
-use crate::models::inference::Uncertainty;
-use crate::models::rows::Data;
-use crate::models::{AnyModel, Estimate, Predictions, Status};
+use crate::models::data::rows::Data;
+use crate::models::fitting::fixed::require_observations;
+use crate::models::results::Predictions;
+use crate::models::results::findings::Findings;
+use crate::models::results::uncertainty::Uncertainty;
+use crate::models::traits::Estimate;
 
 /// Estimates in the sample's units.
 pub struct Solution {
@@ -21,11 +23,14 @@ pub struct Solution {
     pub values: Vec<f64>,
     /// Their covariance, with no variance for one that has no standard error.
     pub covariance: Option<Matrix>,
-    pub status: Status,
-    pub notes: Vec<String>,
+    pub findings: Findings,
 }
 
-pub fn estimate<V: Vector>(spec: &ArimaSpec, data: &Data, predictions: Option<&mut Predictions>) -> Result<Estimate> {
+pub fn estimate<V: Vector>(
+    spec: &ArimaSpec,
+    data: &Data,
+    predictions: Option<&mut Predictions>,
+) -> Result<Estimate<Arima>> {
     let sample = Sample::new(spec, data)?;
     let spec = ArimaSpec { regressors: sample.regressors.clone(), ..spec.clone() };
     let fixed = spec.fixed_values();
@@ -64,7 +69,7 @@ pub fn require_room(spec: &ArimaSpec, sample: &Sample) -> Result<()> {
     if sample.is_exact && sample.sigma2.is_none() && sample.used >= sample.series.max(2) {
         return Ok(());
     }
-    let given = if spec.method == Method::ConditionalLs { spec.degrees()[0] } else { 0 };
+    let given = if spec.method == Method::ConditionalLs { spec.orders().degrees()[0] } else { 0 };
     require_observations(sample.observed, sample.observed - sample.used + given, &spec.fixed_values())
 }
 
@@ -72,17 +77,19 @@ pub fn require_room(spec: &ArimaSpec, sample: &Sample) -> Result<()> {
 fn without_search(spec: &ArimaSpec, sample: &Sample, variables: &Parametrization) -> Solution {
     let mut values = vec![0.0; spec.coefficients() + sample.series];
     variables.coefficients(&variables.origin(), &mut values[..spec.coefficients()]);
-    let mut notes = vec![];
+    let mut findings = Findings::default();
     if sample.sigma2.is_none() {
         let after = match (spec.differences(), spec.regressors.len()) {
             (_, 1..) => " once its regressors are taken off",
             (1.., _) => " after differencing",
             _ => "",
         };
-        notes.push(format!("the series is constant{after}, so sigma2 is zero and no ARMA coefficient is estimated"));
+        findings.note(format!("the series is constant{after}, so sigma2 is zero and no ARMA coefficient is estimated"));
     }
-    let status = if variables.free.is_empty() { Status::Ok } else { Status::Fallback };
-    Solution { values, covariance: None, status, notes }
+    if !variables.free.is_empty() {
+        findings.mark_fallback("");
+    }
+    Solution { values, covariance: None, findings }
 }
 
 /// Puts a solution into the caller's units, and filters the series with it.
@@ -92,8 +99,8 @@ pub fn finish(
     solution: Solution,
     data: &Data,
     predictions: Option<&mut Predictions>,
-) -> Result<Estimate> {
-    let Solution { values: found, covariance, status, mut notes } = solution;
+) -> Result<Estimate<Arima>> {
+    let Solution { values: found, covariance, mut findings } = solution;
     let (count, size, last) = (spec.coefficients(), spec.parameter_count(), found.len() - 1);
     // Each parameter is `base + unit * (its row of the map . found)`.
     let (mut map, mut values, mut units) = (Matrix::zeros(size, found.len()), vec![0.0; size], vec![1.0; size]);
@@ -110,6 +117,6 @@ pub fn finish(
     let uncertainty = Uncertainty::new(covariance.map(|covariance| map.sandwich(&covariance)).as_ref(), &units);
     let data = data.with_only(&spec.regressors)?;
     let (model, likelihood) = Arima::filtered(spec, values, &data, predictions)?;
-    notes.extend(model.caveat());
-    Ok(Estimate { model: AnyModel::Arima(model), uncertainty, likelihood, status, notes, candidates: vec![] })
+    findings.extend(model.caveat());
+    Ok(Estimate::new(model, uncertainty, likelihood, findings))
 }

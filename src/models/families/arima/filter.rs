@@ -10,13 +10,10 @@
 //! Later observations shrink the columns until they can be dropped. A value missing among those that differencing
 //! needs to start has infinite variance; its column is kept apart until an observation settles it.
 
-use serde::{Deserialize, Serialize};
-
-use super::process::{Process, Recursion, next};
 use crate::error::{Result, data_error};
-use crate::interrupt;
-use crate::limits;
 use crate::math::simd::Real;
+use crate::models::data::arma::process::{Process, Recursion, next};
+use crate::{interrupt, limits};
 
 /// Steps between looks for vectors that have decayed to nothing.
 pub const TIDY_EVERY: usize = 16;
@@ -27,23 +24,23 @@ const FORGOTTEN: f64 = 1e-9;
 /// Loadings on unknown start values are ratios of small integers, so anything less than this is zero.
 const NO_LOADING: f64 = 1e-7;
 
-/// The filter's state, for errors of variance one. Its fields, in this order, are part of the stored format.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+/// The filter's state, for errors of variance one.
+#[derive(Clone, Debug, Default)]
 pub struct Filter<R> {
     /// `F`.
-    variance: R,
+    pub(super) variance: R,
     /// `u[1..=r]`.
-    forward: Vec<R>,
+    pub(super) forward: Vec<R>,
     /// `w[1..=r]`.
-    backward: Vec<R>,
+    pub(super) backward: Vec<R>,
     /// The next `r` predictions of each series that is filtered, one series after another.
-    predictions: Vec<R>,
+    pub(super) predictions: Vec<R>,
     /// The columns of `G`.
-    gaps: Vec<R>,
+    pub(super) gaps: Vec<R>,
     /// The effect on the predictions of each start value that is still unknown.
-    diffuse: Vec<f64>,
-    #[serde(skip)]
-    gain: Vec<R>,
+    pub(super) diffuse: Vec<f64>,
+    /// Room to work in.
+    pub(super) gain: Vec<R>,
 }
 
 /// Drops `x[0]`, appends the value that follows by the rule, and adds `weight * change`.
@@ -360,12 +357,5 @@ impl Filter<f64> {
     /// Whether some start value is still unknown.
     pub fn is_diffuse(&self) -> bool {
         !self.diffuse.is_empty()
-    }
-
-    /// Whether this filters one series with a state of `size` values.
-    pub fn has_size(&self, size: usize) -> bool {
-        [&self.forward, &self.backward, &self.predictions].iter().all(|vector| vector.len() == size)
-            && self.gaps.len().is_multiple_of(size)
-            && self.diffuse.len().is_multiple_of(size)
     }
 }

@@ -7,12 +7,12 @@
 use super::complete::whiten;
 use super::conditional::error_products;
 use super::filter::{Filter, TIDY_EVERY};
-use super::process::Process;
 use super::sample::Sample;
 use super::spec::{ArimaSpec, Method};
 use crate::error::Result;
 use crate::math::elementary::{LogSum, ln};
 use crate::math::simd::{Real, vectorized};
+use crate::models::data::arma::process::Process;
 
 /// Several roots near the unit circle can leave the likelihood with no correct digits, and a search would then climb on
 /// rounding errors. Up to this autoregressive variance, the prediction variances keep about five.
@@ -34,7 +34,7 @@ pub struct Likelihood<R> {
 impl<R: Real> Likelihood<R> {
     pub fn new(spec: &ArimaSpec, sample: &Sample) -> Self {
         let swept = vec![R::splat(0.0); sample.series * sample.series];
-        let (method, process) = (spec.method, Process::new(spec, sample.has_gaps));
+        let (method, process) = (spec.method, Process::new(spec.orders(), sample.has_gaps));
         Self { method, process, filter: Filter::empty(), work: vec![], swept, used: 0 }
     }
 

@@ -6,6 +6,7 @@
 
 mod auto;
 mod backforecast;
+mod capabilities;
 mod complete;
 mod conditional;
 mod equation;
@@ -16,13 +17,12 @@ mod model;
 mod objective;
 mod parametrization;
 mod preliminary;
-mod process;
+mod record;
 mod sample;
 mod spec;
 pub(super) mod starts;
 #[cfg(test)]
 mod tests;
-mod theory;
 
 pub use auto::AutoArima;
 pub(super) use estimate::Solution;
@@ -32,9 +32,14 @@ pub use model::Arima;
 pub(super) use objective::{Objective, Profile};
 pub(super) use parametrization::Parametrization;
 pub use preliminary::Moments;
-pub(super) use process::Process;
 pub use spec::ArimaSpec;
-pub(super) use spec::{Factor, Method, is_reserved};
+pub(super) use spec::{Method, is_reserved};
+
+/// The specs that the tests of every family try it with.
 #[cfg(test)]
-pub(crate) use tests::example;
-pub use theory::{Arma, ResidualLag, Root};
+pub(crate) fn examples() -> Vec<crate::models::fitting::spec::Spec> {
+    use crate::models::data::box_cox::BoxCoxOption;
+    use crate::models::fitting::spec::Spec;
+    let box_cox = Some(BoxCoxOption { lambda: Some(0.5), bias_adjust: true });
+    vec![Spec { box_cox, ..Spec::new(ArimaSpec::new([1, 0, 1], [0, 1, 1], 4)) }]
+}

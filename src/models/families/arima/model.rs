@@ -1,36 +1,36 @@
 //! A fitted ARIMA model: filtering, forecasting and simulation.
 
-use serde::{Deserialize, Serialize};
-
+use super::equation;
 use super::filter::Filter;
-use super::process::Process;
 use super::spec::ArimaSpec;
-use super::theory::Arma;
-use super::{backforecast, equation};
 use crate::error::{Result, data_error};
 use crate::math::elementary::LogSum;
-use crate::models::fixed::require_observations;
-use crate::models::rows::Data;
-use crate::models::shocks::Draws;
-use crate::models::{Estimator, ForecastMoments, LogLikelihood, Model, Parameter, Predictions};
+use crate::models::capabilities::Capabilities;
+use crate::models::data::arma::process::Process;
+use crate::models::data::rows::Data;
+use crate::models::data::rules::DataRules;
+use crate::models::data::shocks::Draws;
+use crate::models::fitting::fixed::require_observations;
+use crate::models::results::keywords::Keywords;
+use crate::models::results::{ForecastMoments, LogLikelihood, Parameter, Predictions};
+use crate::models::traits::{Estimator, Model};
 
-/// A fitted ARIMA model. Its fields, in this order, are part of the stored format.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+/// A fitted ARIMA model.
+#[derive(Clone, Debug)]
 pub struct Arima {
     /// The options, with the regressors that are used.
     pub spec: ArimaSpec,
-    pub(in crate::models) values: Vec<f64>,
+    pub(in crate::models::families) values: Vec<f64>,
     /// A level taken off the series before it is filtered; differencing makes it immaterial.
-    offset: f64,
+    pub(super) offset: f64,
     /// The rows since the first observation, which drive the drift.
-    #[serde(with = "postcard::fixint::le")]
-    steps: u64,
-    filter: Filter<f64>,
+    pub(super) steps: u64,
+    pub(super) filter: Filter<f64>,
 }
 
 impl Arima {
     /// The model with these parameters after the rows of `data`, the first of which is observed.
-    pub(in crate::models) fn filtered(
+    pub(in crate::models::families) fn filtered(
         spec: ArimaSpec,
         values: Vec<f64>,
         data: &Data,
@@ -38,7 +38,7 @@ impl Arima {
     ) -> Result<(Self, LogLikelihood)> {
         let (lost, rows) = (spec.differencing().lost(), data.y.len());
         require_observations(rows, lost, &[])?;
-        let mut process = Process::new(&spec, true);
+        let mut process = Process::new(spec.orders(), true);
         process.set(&values);
         let mut model = Self { spec, values, offset: 0.0, steps: 0, filter: Filter::empty() };
         if lost > 0 {
@@ -54,29 +54,22 @@ impl Arima {
     }
 
     /// The model before any row: the values that differencing starts from are zero, and the rest is stationary.
-    pub(in crate::models) fn unseen(spec: ArimaSpec, values: Vec<f64>) -> Result<Self> {
+    pub(in crate::models::families) fn unseen(spec: ArimaSpec, values: Vec<f64>) -> Result<Self> {
         let zeros = vec![0.0; spec.differencing().lost()];
         Self::filtered(spec, values, &Data { y: &zeros, variables: &[], exog: vec![] }, None).map(|(model, _)| model)
     }
 
     /// The same parameters after other rows, the first of which is observed.
-    pub(in crate::models) fn restarted(&self, data: &Data, predictions: Option<&mut Predictions>) -> Result<Self> {
+    pub(in crate::models::families) fn restarted(
+        &self,
+        data: &Data,
+        predictions: Option<&mut Predictions>,
+    ) -> Result<Self> {
         Self::filtered(self.spec.clone(), self.values.clone(), data, predictions).map(|(model, _)| model)
     }
 
-    /// The expected `count` values before `y`, which ends with an observed value. The model has no regressors.
-    pub(in crate::models) fn backforecasts(&self, y: &[f64], count: usize) -> Result<Vec<f64>> {
-        // Backwards in time the process is the same, but a drift of odd degree changes sign.
-        let (mut values, reversed): (_, Vec<f64>) = (self.values.clone(), y.iter().rev().copied().collect());
-        if self.spec.constant && self.spec.differences() % 2 == 1 {
-            values[self.spec.coefficients()] *= -1.0;
-        }
-        let model = Self::filtered(self.spec.clone(), values, &Data { y: &reversed, ..Data::default() }, None)?.0;
-        Ok(model.forecast(count, &[], Draws { paths: 1, seed: 0 })?.mean.into_iter().rev().collect())
-    }
-
-    /// What a fit's notes must say of the state that it ends in.
-    pub(in crate::models) fn caveat(&self) -> Option<String> {
+    /// A warning if the state still lacks some seasons.
+    pub(in crate::models::families) fn caveat(&self) -> Option<String> {
         self.filter.is_diffuse().then(|| "some seasons are never observed, so they have no forecast".into())
     }
 
@@ -90,20 +83,8 @@ impl Arima {
     }
 
     /// The regressors' coefficients.
-    pub(in crate::models) fn slopes(&self) -> &[f64] {
+    pub(in crate::models::families) fn slopes(&self) -> &[f64] {
         &self.values[self.values.len() - 1 - self.spec.regressors.len()..self.values.len() - 1]
-    }
-
-    /// The constant on the right of the equation when the mean or the drift is moved out of its left.
-    pub fn intercept(&self) -> f64 {
-        let Arma { ar, sar, .. } = self.arma();
-        let at_one = |a: Vec<f64>| 1.0 - a.iter().sum::<f64>();
-        self.constant() * self.spec.differenced_trend() * at_one(ar) * at_one(sar)
-    }
-
-    /// The process of its errors.
-    pub fn arma(&self) -> Arma {
-        Arma::of(&self.spec, &self.values, self.sigma2())
     }
 
     /// The part of the series that the mean or the drift explains.
@@ -117,33 +98,14 @@ impl Arima {
         self.slopes().iter().zip(exog).fold(trend, |sum, (slope, x)| sum + slope * x[t])
     }
 
-    /// What they explain of each period of a whole series.
-    pub fn explained(&self, data: &Data) -> Vec<f64> {
-        let (first, exog, order) = (data.span().start as f64, data.columns(), self.spec.differences());
-        let trend = |t: usize| (1..=order).fold(self.constant(), |product, k| product * (t as f64 - first) / k as f64);
-        (0..data.len())
-            .map(|t| self.slopes().iter().zip(&exog).fold(trend(t), |sum, (slope, x)| sum + slope * x[t]))
-            .collect()
-    }
-
-    /// What the filter sees of the coming rows.
-    fn noise(&self, data: &Data) -> Vec<f64> {
+    /// The coming rows less the offset, the trend and the regression, which is what the filter sees.
+    pub(super) fn noise(&self, data: &Data) -> Vec<f64> {
         let exog = data.columns();
         data.y.iter().enumerate().map(|(t, y)| y - self.offset - self.regression(&exog, t)).collect()
     }
 
-    /// The expected shock, given all of `data`, of each row that differencing leaves.
-    pub fn smoothed_shocks(&self, data: &Data) -> Result<Vec<f64>> {
-        if data.y.iter().any(|y| y.is_nan()) {
-            return Err(data_error!("smoothed residuals cannot be found across gaps"));
-        }
-        let (differencing, noise) = (self.spec.differencing(), self.noise(data));
-        let differences = differencing.apply(&noise.as_slice())?.values;
-        backforecast::smoothed_shocks(&self.arma(), &differences[differencing.lost().min(noise.len())..])
-    }
-
     fn process(&self) -> Process<f64> {
-        let mut process = Process::new(&self.spec, true);
+        let mut process = Process::new(self.spec.orders(), true);
         process.set_polynomials(&self.values);
         process
     }
@@ -186,8 +148,17 @@ impl Arima {
 }
 
 impl Model for Arima {
-    fn spec(&self) -> &dyn Estimator {
-        &self.spec
+    fn label(&self) -> String {
+        self.spec.label()
+    }
+
+    fn rules(&self) -> DataRules<'_> {
+        self.spec.rules()
+    }
+
+    fn keywords(&self) -> Keywords {
+        let spec = &self.spec;
+        spec.noise_keywords("ARIMA").with("long_order", spec.long_order).with("fixed", &spec.fixed)
     }
 
     fn parameters(&self) -> Vec<Parameter> {
@@ -196,14 +167,6 @@ impl Model for Arima {
 
     fn parameter_count(&self) -> usize {
         self.values.len()
-    }
-
-    fn regressors(&self) -> &[String] {
-        &self.spec.regressors
-    }
-
-    fn model_df(&self) -> usize {
-        self.spec.fixed_values()[..self.spec.coefficients()].iter().filter(|value| value.is_none()).count()
     }
 
     fn equation(&self, y: &str) -> Vec<String> {
@@ -252,8 +215,13 @@ impl Model for Arima {
         Ok(())
     }
 
-    fn is_valid(&self) -> bool {
-        self.values.len() == self.spec.parameter_count()
-            && self.filter.has_size(self.spec.state_size(self.spec.differencing().lost()))
+    fn capabilities(&self) -> Capabilities<'_> {
+        Capabilities {
+            regression: Some(self),
+            residual_checks: Some(self),
+            imputation: Some(self),
+            arima_errors: Some(self),
+            ..Capabilities::default()
+        }
     }
 }

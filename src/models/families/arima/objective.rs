@@ -12,7 +12,8 @@ use crate::math::linalg::Matrix;
 use crate::math::newton::{Derivatives, Differentiable, Minimum};
 use crate::math::simd::{LANES, Real, Vector, vectorized};
 use crate::math::stencil::Stencil;
-use crate::models::inference::{covariance, verdict};
+use crate::models::fitting::inference::{covariance, search_findings};
+use crate::models::results::findings::Code;
 
 /// Minus a log-likelihood as a function of the lag polynomials, with the regression and the variance concentrated out.
 pub trait Profile<R> {
@@ -157,15 +158,17 @@ impl<'a, V: Vector> Objective<'a, V> {
     /// The estimates at the minimum.
     pub fn solution(&mut self, minimum: &Minimum, revision: Option<Revision>) -> Solution {
         let (mut values, mut covariance) = self.at_minimum(&minimum.x);
-        let (status, mut notes) = verdict(minimum.converged, covariance.is_some() || revision.is_some());
+        let mut findings = search_findings(minimum.converged, covariance.is_some() || revision.is_some());
         if let Some(revise) = revision {
-            covariance = revise(&mut values).map_err(|cause| notes.push(format!("no standard errors: {cause}"))).ok();
+            covariance = revise(&mut values)
+                .map_err(|cause| findings.push(Code::NoStandardErrors, format!("no standard errors: {cause}")))
+                .ok();
         }
         for factor in self.variables.on_boundary(&minimum.x) {
             covariance.iter_mut().for_each(|covariance| factor.range.clone().for_each(|i| covariance[i][i] = 0.0));
-            notes.push(format!("the {} polynomial has a root on the unit circle", factor.prefix));
+            findings.note(format!("the {} polynomial has a root on the unit circle", factor.prefix));
         }
-        Solution { values, covariance, status, notes }
+        Solution { values, covariance, findings }
     }
 }
 

@@ -7,12 +7,13 @@
 
 use std::ops::Range;
 
-use super::spec::{ArimaSpec, Factor};
+use super::spec::ArimaSpec;
 use crate::error::{Result, call_error};
 use crate::math::elementary::tanh;
 use crate::math::polynomial::{from_reflections, roots_outside};
 use crate::math::region::Region;
 use crate::math::simd::Real;
+use crate::models::data::arma::orders::Factor;
 
 /// Keeps an autoregressive reflection coefficient about 2e-6 from one.
 const AR_BOUND: f64 = 7.0;

@@ -5,14 +5,14 @@
 //! for white noise, and finds only the change from that.
 
 use super::filter::Filter;
-use super::process::Process;
 use super::spec::ArimaSpec;
 use crate::error::{Result, data_error};
 use crate::math::least_squares::LeastSquares;
 use crate::math::linalg::dot;
-use crate::models::Estimator;
-use crate::models::fixed::require_observations;
-use crate::models::rows::Data;
+use crate::models::data::arma::process::Process;
+use crate::models::data::rows::Data;
+use crate::models::fitting::fixed::require_observations;
+use crate::models::traits::Estimator;
 use crate::series::observed::{Observed, power_of_two, variance_out_of_range};
 
 /// The data that the likelihood reads. It depends on the spec's differences and regression, not on its ARMA orders.
@@ -89,7 +89,7 @@ impl Sample {
         let head: Vec<f64> = rows.drain(..if has_gaps { lost * series } else { 0 }).collect();
         let heads = (0..series).map(|i| head.iter().skip(i).step_by(series).copied().collect()).collect();
 
-        if let Some((mean, others)) = terms.split_first_mut().filter(|_| lost == 0 && spec.has_free_level()) {
+        if let Some((mean, others)) = terms.split_first_mut().filter(|_| lost == 0 && spec.rules().has_free_level) {
             mean.base += inputs[count].origin;
             for (term, x) in others.iter().zip(&inputs[1..]) {
                 mean.base -= term.base * x.origin;
@@ -139,7 +139,7 @@ fn inputs(spec: &ArimaSpec, data: &Data, has_gaps: bool) -> Result<Vec<Input>> {
     let (differencing, rows) = (spec.differencing(), data.y.len());
     let input = |x: &[f64], fixed: Option<f64>| {
         // A level that makes no difference to the fit is taken off first, so that it costs no digits.
-        let origin = if spec.has_free_level() { x[0] } else { 0.0 };
+        let origin = if spec.rules().has_free_level { x[0] } else { 0.0 };
         let values = match has_gaps || differencing.lost() == 0 {
             true => x.iter().map(|x| x - origin).collect(),
             false => differencing.apply(&x)?.values.split_off(differencing.lost()),
@@ -165,7 +165,7 @@ fn largest(x: &[f64]) -> f64 {
 fn white_noise_errors(spec: &ArimaSpec, columns: &[&[f64]]) -> Result<Vec<Vec<f64>>> {
     let (lost, y) = (spec.differencing().lost(), columns[columns.len() - 1]);
     let mut process =
-        Process::new(&ArimaSpec::new([0, spec.order[1], 0], [0, spec.seasonal_order[1], 0], spec.period), true);
+        Process::new(ArimaSpec::new([0, spec.order[1], 0], [0, spec.seasonal_order[1], 0], spec.period).orders(), true);
     process.set(&[]);
     let (mut filter, mut errors, mut out) = (Filter::empty(), vec![0.0; columns.len()], vec![vec![]; columns.len()]);
     filter.start(&process, columns.iter().map(|column| &column[..lost]))?;

@@ -1,21 +1,24 @@
 //! The options of an ARIMA model and the order of its parameters.
 
-use std::ops::Range;
-
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 
 use super::model::Arima;
 use super::parametrization::Parametrization;
 use crate::error::{Result, call_error};
 use crate::limits;
 use crate::math::simd::dispatch;
-use crate::models::fixed::{Fixed, is_numbered, numbered, require_all};
-use crate::models::rows::Data;
-use crate::models::{AnyModel, Estimate, Estimator, Predictions};
+use crate::models::data::arma::orders::{ArimaOrders, Factor};
+use crate::models::data::regressors::{RegressorRole, refuse_variables};
+use crate::models::data::rows::Data;
+use crate::models::data::rules::DataRules;
+use crate::models::fitting::fixed::{Fixed, is_numbered, numbered, require_all};
+use crate::models::results::Predictions;
+use crate::models::results::keywords::{Keywords, Value};
+use crate::models::traits::{Estimate, Estimator, Model};
 use crate::series::difference::Differencing;
 
-/// How the parameters are estimated. The order of the variants is part of the stored format.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+/// How the parameters are estimated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Method {
     Exact,
@@ -43,13 +46,13 @@ impl Method {
         }
     }
 
-    /// Whether it needs no search.
+    /// True for closed-form estimators, such as Yule-Walker.
     pub fn is_preliminary(self) -> bool {
         matches!(self, Self::YuleWalker | Self::Innovations | Self::HannanRissanen | Self::Moments)
     }
 }
 
-/// Whether some ARIMA model has a parameter of this name, so that a regressor cannot.
+/// True if some ARIMA model has a parameter of this name, so that a regressor cannot have it.
 pub fn is_reserved(name: &str) -> bool {
     ["mean", "drift", "sigma2"].contains(&name) || is_numbered(name, &["ar", "ma", "sar", "sma"])
 }
@@ -58,7 +61,7 @@ pub fn is_reserved(name: &str) -> bool {
 ///
 /// Its parameters are the coefficients of the four [`Factor`]s, the constant if it has one, the regressors'
 /// coefficients, and `sigma2`.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Deserialize)]
 pub struct ArimaSpec {
     /// p, d and q.
     pub order: [usize; 3],
@@ -79,31 +82,6 @@ pub struct ArimaSpec {
     pub regressors: Vec<String>,
 }
 
-/// One of the four lag polynomials.
-#[derive(Clone, Debug)]
-pub struct Factor {
-    /// What its parameters' names start with.
-    pub prefix: &'static str,
-    /// Where they stand among the parameters.
-    pub range: Range<usize>,
-    /// The lag of the first.
-    pub lag: usize,
-    /// Whether it is `1 + theta B` on the errors rather than `1 - phi B` on the series.
-    pub moving_average: bool,
-}
-
-impl Factor {
-    /// What turns a parameter into a coefficient of `1 - a B`.
-    pub fn sign(&self) -> f64 {
-        if self.moving_average { -1.0 } else { 1.0 }
-    }
-
-    /// Its highest power of B.
-    pub fn degree(&self) -> usize {
-        self.range.len() * self.lag
-    }
-}
-
 impl ArimaSpec {
     /// The model of these orders with no constant, by the exact likelihood.
     pub fn new(order: [usize; 3], seasonal_order: [usize; 3], period: usize) -> Self {
@@ -111,24 +89,19 @@ impl ArimaSpec {
         Self { order, seasonal_order, period, constant: false, method, long_order: None, fixed, regressors: vec![] }
     }
 
+    /// The orders and the period.
+    pub fn orders(&self) -> ArimaOrders {
+        ArimaOrders { order: self.order, seasonal_order: self.seasonal_order, period: self.period }
+    }
+
     /// The `ar`, `ma`, `sar` and `sma` polynomials.
     pub fn factors(&self) -> [Factor; 4] {
-        let ([p, _, q], [seasonal_p, _, seasonal_q], mut end) = (self.order, self.seasonal_order, 0);
-        let factors = [
-            ("ar", p, 1, false),
-            ("ma", q, 1, true),
-            ("sar", seasonal_p, self.period, false),
-            ("sma", seasonal_q, self.period, true),
-        ];
-        factors.map(|(prefix, count, lag, moving_average)| {
-            end += count;
-            Factor { prefix, range: end - count..end, lag, moving_average }
-        })
+        self.orders().factors()
     }
 
     /// The differencing.
     pub fn differencing(&self) -> Differencing {
-        Differencing { order: self.order[1], seasonal_order: self.seasonal_order[1], period: self.period }
+        self.orders().differencing()
     }
 
     /// d + D.
@@ -144,18 +117,6 @@ impl ArimaSpec {
     /// The number of parameters.
     pub fn parameter_count(&self) -> usize {
         self.coefficients() + usize::from(self.constant) + self.regressors.len() + 1
-    }
-
-    /// The highest power of B on the autoregressive side and on the moving-average side.
-    pub fn degrees(&self) -> [usize; 2] {
-        let [ar, ma, sar, sma] = self.factors().map(|factor| factor.degree());
-        [ar + sar, ma + sma]
-    }
-
-    /// The number of future values that the filter predicts at once, given how many lags differencing adds.
-    pub fn state_size(&self, differenced_lags: usize) -> usize {
-        let [ar, ma] = self.degrees();
-        (ar + differenced_lags).max(ma).max(1)
     }
 
     /// The name of the constant.
@@ -186,6 +147,28 @@ impl ArimaSpec {
     /// What differencing leaves of [`Self::trend`].
     pub fn differenced_trend(&self) -> f64 {
         (self.period as f64).powi(self.seasonal_order[1] as i32)
+    }
+
+    /// [`Estimator::estimate`], for a family that builds on the fitted model.
+    pub fn fit(&self, data: &Data, predictions: Option<&mut Predictions>) -> Result<Estimate<Arima>> {
+        dispatch!(V => super::estimate::estimate::<V>(self, data, predictions))
+    }
+
+    /// [`Estimator::given`], for such a family.
+    pub fn unseen(&self) -> Result<Arima> {
+        let spec = Self { regressors: self.fixed.regressors(is_reserved), ..self.clone() };
+        let values = require_all(&spec.names(), &spec.fixed_values())?;
+        Arima::unseen(spec, values)
+    }
+
+    /// A call of the Python class `class` with the options that every model with ARIMA noise has.
+    pub fn noise_keywords(&self, class: &'static str) -> Keywords {
+        Keywords::of(class)
+            .with("order", Value::tuple(self.order))
+            .with("seasonal_order", Value::tuple(self.seasonal_order))
+            .with("period", Value::period(self.period))
+            .with("constant", self.constant)
+            .with("method", Value::choice(self.method))
     }
 
     fn validate_method(&self) -> Result<()> {
@@ -224,23 +207,7 @@ impl Estimator for ArimaSpec {
     }
 
     fn validate(&self) -> Result<()> {
-        for (names, orders) in [(["p", "d", "q"], self.order), (["P", "D", "Q"], self.seasonal_order)] {
-            for ((name, order), limit) in
-                names.iter().zip(orders).zip([limits::ORDER, limits::DIFFERENCES, limits::ORDER])
-            {
-                if order > limit {
-                    return Err(call_error!("the order {name} must be from 0 to {limit}, got {order}"));
-                }
-            }
-        }
-        limits::check("period", self.period, if self.seasonal_order == [0; 3] { 1 } else { 2 }, limits::PERIOD)?;
-        let lags = self.state_size(self.differencing().lost());
-        if lags > limits::STATE {
-            return Err(call_error!(
-                "the orders and period reach back {lags} lags, above the limit of {}",
-                limits::STATE
-            ));
-        }
+        self.orders().validate()?;
         self.validate_method()?;
         if self.fixed.0.is_empty() {
             return Ok(());
@@ -252,33 +219,25 @@ impl Estimator for ArimaSpec {
         }
     }
 
-    fn fixed(&self) -> &Fixed {
-        &self.fixed
-    }
-
-    fn takes_regressors(&self) -> bool {
-        true
-    }
-
-    fn is_reserved(&self, name: &str) -> bool {
-        is_reserved(name)
-    }
-
-    fn period(&self) -> usize {
-        self.period
-    }
-
-    fn has_free_level(&self) -> bool {
-        self.differences() > 0 || (self.constant && self.fixed.get("mean").is_none())
+    fn rules(&self) -> DataRules<'_> {
+        let has_free_level = self.differences() > 0 || (self.constant && self.fixed.get("mean").is_none());
+        DataRules { period: self.period, has_free_level, takes_regressors: true, ..DataRules::default() }
     }
 
     fn estimate(&self, data: &Data, predictions: Option<&mut Predictions>) -> Result<Estimate> {
-        dispatch!(V => super::estimate::estimate::<V>(self, data, predictions))
+        self.fit(data, predictions).map(Estimate::boxed)
     }
 
-    fn given(&self) -> Result<AnyModel> {
-        let spec = Self { regressors: self.fixed.regressors(is_reserved), ..self.clone() };
-        let values = require_all(&spec.names(), &spec.fixed_values())?;
-        Arima::unseen(spec, values).map(AnyModel::Arima)
+    fn given(&self) -> Result<Box<dyn Model>> {
+        Ok(Box::new(self.unseen()?))
+    }
+
+    fn check_inputs(&self, variables: &[&str], regressors: &[&str]) -> Result<()> {
+        refuse_variables(|| self.label(), variables)?;
+        self.fixed.check_regressors(regressors, is_reserved)
+    }
+
+    fn regressor_role(&self, name: &str) -> RegressorRole {
+        self.fixed.regressor_role(name)
     }
 }

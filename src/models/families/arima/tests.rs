@@ -5,15 +5,12 @@ use super::sample::Sample;
 use super::*;
 use crate::math::distributions::LN_2PI;
 use crate::math::simd::{Real, Vector, dispatch};
-use crate::models::fixed::Fixed;
-use crate::models::rows::{Data, Regressor};
-use crate::models::shocks::Draws;
-use crate::models::{Model, Predictions};
+use crate::models::data::rows::{Data, Regressor};
+use crate::models::data::shocks::Draws;
+use crate::models::fitting::fixed::Fixed;
+use crate::models::results::Predictions;
+use crate::models::traits::Model;
 use crate::testing::{Random, assert_close};
-
-pub fn example(order: [usize; 3], seasonal_order: [usize; 3], period: usize) -> ArimaSpec {
-    ArimaSpec::new(order, seasonal_order, period)
-}
 
 fn multiply(a: &[f64], b: &[f64]) -> Vec<f64> {
     (0..a.len() + b.len() - 1)
@@ -75,12 +72,12 @@ fn kalman(spec: &ArimaSpec, values: &[f64], y: &[f64]) -> (Vec<f64>, Vec<f64>) {
 #[test]
 fn every_path_matches_the_dense_kalman_filter() {
     let cases = [
-        (example([0, 0, 0], [0, 0, 0], 1), vec![]),
-        (example([1, 0, 0], [0, 0, 0], 1), vec![0.9]),
-        (example([2, 1, 2], [0, 0, 0], 1), vec![1.2, -0.5, -0.4, 0.3]),
-        (example([0, 2, 3], [0, 0, 0], 1), vec![-0.5, 0.2, 0.1]),
-        (example([0, 1, 1], [0, 1, 1], 6), vec![-0.4, -1.0]),
-        (example([3, 0, 1], [2, 1, 1], 2), vec![0.3, -0.2, 0.1, 0.6, 0.4, -0.3, -0.5]),
+        (ArimaSpec::new([0, 0, 0], [0, 0, 0], 1), vec![]),
+        (ArimaSpec::new([1, 0, 0], [0, 0, 0], 1), vec![0.9]),
+        (ArimaSpec::new([2, 1, 2], [0, 0, 0], 1), vec![1.2, -0.5, -0.4, 0.3]),
+        (ArimaSpec::new([0, 2, 3], [0, 0, 0], 1), vec![-0.5, 0.2, 0.1]),
+        (ArimaSpec::new([0, 1, 1], [0, 1, 1], 6), vec![-0.4, -1.0]),
+        (ArimaSpec::new([3, 0, 1], [2, 1, 1], 2), vec![0.3, -0.2, 0.1, 0.6, 0.4, -0.3, -0.5]),
     ];
     let mut random = Random::new(6);
     for (spec, coefficients) in cases {

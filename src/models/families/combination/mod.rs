@@ -4,9 +4,17 @@
 //! together, which those of models of one series nearly do.
 
 mod model;
+mod record;
 mod spec;
 
 pub use model::Combination;
+pub(crate) use record::migrate;
 pub use spec::CombinationSpec;
+
+/// The specs that the tests of every family try it with.
 #[cfg(test)]
-pub(crate) use spec::example;
+pub(crate) fn examples() -> Vec<crate::models::fitting::spec::Spec> {
+    use crate::models::fitting::spec::Spec;
+    let members = [super::smoothing::examples(), super::nnar::examples()].concat();
+    vec![Spec { calibrate: Some(1), ..Spec::new(spec::example(members)) }]
+}

@@ -1,54 +1,27 @@
 //! A fitted combination: every verb goes to the members, and their answers are combined.
 
-use std::cell::Cell;
-
-use serde::{Deserialize, Deserializer, Serialize};
-
-use super::spec::{Method, shared_spacing};
-use crate::calendar::clock::Spacing;
-use crate::error::{Result, call_error, catch_data_error, data_error};
+use super::spec::Method;
+use crate::error::{Result, catch_data_error, data_error};
 use crate::limits;
 use crate::math::distributions::LN_2PI;
-use crate::models::driver::{self, Filtered};
-use crate::models::fitted::Fitted;
-use crate::models::fixed::Fixed;
-use crate::models::forecast::{Forecaster, Target};
-use crate::models::rows::{Data, FutureRequirement, Regressor, Rows};
-use crate::models::shocks::Draws;
-use crate::models::summary::number;
-use crate::models::{AnyModel, Estimate, Estimator, ForecastMoments, LogLikelihood, Model, Parameter, Predictions};
-use crate::stored::Stored;
+use crate::models::capabilities::{Capabilities, Regression, ResidualChecks};
+use crate::models::data::regressors::FutureRequirement;
+use crate::models::data::rows::{Data, Rows};
+use crate::models::data::rules::DataRules;
+use crate::models::data::shocks::Draws;
+use crate::models::fitting::pass::Filtered;
+use crate::models::fitting::wrapped::{Wrapped, shared_future, shared_regressors, with_future, wrapper_rules};
+use crate::models::forecasting::forecast::{Forecaster, Target};
+use crate::models::results::keywords::{Keywords, Value};
+use crate::models::results::text::number;
+use crate::models::results::{ForecastMoments, LogLikelihood, Parameter, Predictions};
+use crate::models::traits::Model;
 
-/// One of the models. Its fields, in this order, are part of the stored format.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+/// One of the models, with its weight in any units.
+#[derive(Clone, Debug)]
 pub struct Member {
-    /// The model, which has no clock of its own.
-    pub fitted: Fitted,
-    /// Its weight, in any units.
+    pub model: Wrapped,
     pub weight: f64,
-    /// Why an update left it behind, if one has.
-    pub failure: Option<String>,
-}
-
-impl Member {
-    /// Moves past `data`, or as far as it can. Its predictions are missing from the row that it fails at.
-    fn advance(&mut self, data: &Data) -> Result<Filtered> {
-        let (mut out, mut step) = (Filtered::default(), data.y.len());
-        while self.failure.is_none() && out.fitted.len() < data.y.len() {
-            let rows = data.slice(out.fitted.len()..data.y.len().min(out.fitted.len() + step));
-            match catch_data_error(driver::pass_over(self.fitted.clone(), rows.rows()))? {
-                Ok((fitted, more)) => {
-                    self.fitted = fitted;
-                    out.fitted.extend(more.fitted);
-                    out.sigma.extend(more.sigma);
-                }
-                // Halving finds the row, so that it costs the earlier ones nothing.
-                Err(_) if step > 1 => step = step.div_ceil(2),
-                Err(cause) => self.failure = Some(cause.replace("row 0 ", "a new row ")),
-            }
-        }
-        Ok(out)
-    }
 }
 
 /// The note for a member that has failed.
@@ -56,47 +29,30 @@ pub(super) fn left_out(label: &str, cause: &str) -> String {
     format!("left out {label}, which failed: {cause}")
 }
 
-/// A fitted combination, which is its own spec. Its fields, in this order, are part of the stored format.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+/// A fitted combination.
+#[derive(Clone, Debug)]
 pub struct Combination {
-    /// How the members are combined.
-    pub method: Method,
+    pub(super) method: Method,
     /// Those that could be fitted.
-    #[serde(deserialize_with = "unnested")]
-    pub members: Vec<Member>,
+    pub(super) members: Vec<Member>,
     /// Every regressor that a member uses.
     regressors: Vec<String>,
-    #[serde(skip)]
-    fixed: Fixed,
-}
-
-/// Refuses a combination inside another, since forged bytes could nest them deeply enough to overflow the stack.
-fn unnested<'de, D: Deserializer<'de>>(deserializer: D) -> std::result::Result<Vec<Member>, D::Error> {
-    thread_local!(static IS_INSIDE: Cell<bool> = const { Cell::new(false) });
-    if IS_INSIDE.replace(true) {
-        return Err(serde::de::Error::custom("nested combination"));
-    }
-    let members = Vec::deserialize(deserializer);
-    IS_INSIDE.set(false);
-    members
 }
 
 impl Combination {
     pub(super) fn new(method: Method, members: Vec<Member>) -> Self {
-        let mut regressors: Vec<String> = Vec::new();
-        for name in members.iter().flat_map(|member| member.fitted.model.get().regressors()) {
-            if !regressors.contains(name) {
-                regressors.push(name.clone());
-            }
-        }
-        Self { method, members, regressors, fixed: Fixed::default() }
+        Self { method, regressors: shared_regressors(members.iter().map(|member| &member.model)), members }
+    }
+
+    fn wrapped(&self) -> impl Iterator<Item = &Wrapped> {
+        self.members.iter().map(|member| &member.model)
     }
 
     fn models(&self) -> impl Iterator<Item = &dyn Model> {
-        self.members.iter().map(|member| member.fitted.model.get())
+        self.wrapped().map(|member| member.fitted.model.as_ref())
     }
 
-    /// The combination at each of `count` places of `values(member)`, over the members that have a value there.
+    /// Combines the first `count` entries of `values(member)`, each over the members that have a value there.
     fn blend<'a>(&self, count: usize, values: impl Fn(usize) -> &'a [f64]) -> Vec<f64> {
         let (columns, mut known): (Vec<_>, _) = ((0..self.members.len()).map(values).collect(), Vec::new());
         let at = |t: usize| {
@@ -137,172 +93,123 @@ impl Combination {
     }
 
     /// What `verb` gives for each member from the regressors' coming values; nothing for one that has failed.
-    fn ask(&self, exog: &[&[f64]], verb: impl Fn(&Fitted, Rows) -> Result<Vec<f64>>) -> Result<Vec<Vec<f64>>> {
-        let given = self.regressors.iter().zip(exog).filter(|(_, values)| !values.is_empty());
-        let exog: Vec<_> = given.map(|(name, values)| Regressor { name, values }).collect();
-        let answer = |member: &Member| match member.failure {
-            Some(_) => Ok(vec![]),
-            None => verb(&member.fitted, Rows { exog: &exog, ..Rows::default() }),
-        };
-        self.members.iter().map(answer).collect()
-    }
-}
-
-impl Estimator for Combination {
-    fn label(&self) -> String {
-        self.method.label(self.members.iter().map(|member| (member.fitted.label(), member.weight)))
-    }
-
-    fn validate(&self) -> Result<()> {
-        limits::check("the number of specs", self.members.len(), 1, limits::SPECS)
-    }
-
-    fn fixed(&self) -> &Fixed {
-        &self.fixed
-    }
-
-    fn starts_at_first_row(&self) -> bool {
-        self.models().any(|model| model.spec().starts_at_first_row())
-    }
-
-    fn spacing(&self) -> Spacing {
-        shared_spacing(self.models().map(Model::spec))
-    }
-
-    fn period(&self) -> usize {
-        self.models().map(|model| model.spec().period()).max().unwrap_or(1)
-    }
-
-    fn estimate(&self, _: &Data, _: Option<&mut Predictions>) -> Result<Estimate> {
-        Err(call_error!("a combination is fitted from its members' specs"))
-    }
-
-    fn given(&self) -> Result<AnyModel> {
-        Ok(AnyModel::Combination(self.clone()))
+    fn ask_each(&self, exog: &[&[f64]], verb: impl Fn(&Wrapped, Rows) -> Result<Vec<f64>>) -> Result<Vec<Vec<f64>>> {
+        with_future(&self.regressors, exog, |future| {
+            self.wrapped()
+                .map(|member| if member.failure.is_some() { Ok(vec![]) } else { verb(member, future) })
+                .collect()
+        })
     }
 }
 
 impl Model for Combination {
-    fn spec(&self) -> &dyn Estimator {
-        self
+    fn label(&self) -> String {
+        self.method.label(self.members.iter().map(|member| (member.model.fitted.label(), member.weight)))
+    }
+
+    fn rules(&self) -> DataRules<'_> {
+        wrapper_rules(self.models().map(Model::rules))
+    }
+
+    fn keywords(&self) -> Keywords {
+        let weights = || self.members.iter().map(|member| member.weight);
+        Keywords::of("Combination")
+            .with("specs", Value::tuple(self.wrapped().map(|member| member.fitted.keywords())))
+            .with("method", Value::choice(self.method))
+            .with("weights", weights().any(|weight| weight != 1.0).then(|| Value::tuple(weights())))
     }
 
     fn parameters(&self) -> Vec<Parameter> {
-        let of = |(member, number): (&Member, usize)| {
-            let own = member.fitted.shown().get().parameters().into_iter();
-            own.map(move |parameter| Parameter { name: format!("member{number}.{}", parameter.name), ..parameter })
-        };
-        self.members.iter().zip(1..).flat_map(of).collect()
-    }
-
-    fn parameter_count(&self) -> usize {
-        self.models().map(Model::parameter_count).sum()
-    }
-
-    fn estimated(&self) -> usize {
-        self.models().map(Model::estimated).sum()
-    }
-
-    fn has_starting_states(&self) -> bool {
-        self.models().any(Model::has_starting_states)
-    }
-
-    fn future_requirement(&self, regressor: &str) -> FutureRequirement {
-        let each = self.models().filter(|model| model.regressors().iter().any(|name| name == regressor));
-        let least = |a: FutureRequirement, b: FutureRequirement| FutureRequirement {
-            delay: a.delay.min(b.delay),
-            is_modelled: a.is_modelled && b.is_modelled,
-        };
-        each.map(|model| model.future_requirement(regressor)).reduce(least).unwrap_or_default()
-    }
-
-    fn regressors(&self) -> &[String] {
-        &self.regressors
-    }
-
-    fn model_df(&self) -> usize {
-        self.models().map(Model::model_df).max().unwrap_or(0)
-    }
-
-    fn degradations(&self) -> Vec<String> {
-        let loss = |member: &Member| Some(left_out(&member.fitted.label(), member.failure.as_ref()?));
-        self.members.iter().filter_map(loss).collect()
+        self.wrapped().zip(1..).flat_map(|(member, i)| member.parameters(&format!("member{i}"))).collect()
     }
 
     fn equation(&self, y: &str) -> Vec<String> {
-        let active = || self.members.iter().zip(1..).filter(|(member, _)| member.failure.is_none());
+        let active = || self.members.iter().zip(1..).filter(|(member, _)| member.model.failure.is_none());
         let total: f64 = active().map(|(member, _)| member.weight).sum();
         let terms = active().map(|(member, i)| match self.method {
             Method::Mean => format!("{} member{i}[t]", number(member.weight / total)),
             Method::Median => format!("member{i}[t]"),
         });
-        let mut lines = vec![match (self.method, terms.collect::<Vec<_>>()) {
+        let whole = match (self.method, terms.collect::<Vec<_>>()) {
             (Method::Mean, terms) => format!("{y}[t] = {} + e[t]", terms.join(" + ")),
             (Method::Median, terms) => format!("{y}[t] = median({}) + e[t]", terms.join(", ")),
-        }];
-        lines
-            .extend(active().map(|(member, i)| format!("member{i}[t] is the prediction of {}", member.fitted.label())));
-        lines
+        };
+        let each =
+            active().map(|(member, i)| format!("member{i}[t] is the prediction of {}", member.model.fitted.label()));
+        std::iter::once(whole).chain(each).collect()
     }
 
     fn advance(&mut self, data: &Data, predictions: Option<&mut Predictions>) -> Result<LogLikelihood> {
-        let each = self.members.iter_mut().map(|member| member.advance(data)).collect::<Result<Vec<_>>>()?;
-        if self.members.iter().all(|member| member.failure.is_some()) {
+        let each = self.members.iter_mut().map(|member| member.model.advance(data)).collect::<Result<Vec<_>>>()?;
+        if self.wrapped().all(|member| member.failure.is_some()) {
             return Err(data_error!("every member failed: {}", self.degradations().join("; ")));
         }
         Ok(self.combine(data.y, &each, predictions))
     }
 
     fn refilter(&self, data: &Data, predictions: &mut Predictions) -> Result<()> {
-        let again = |member: &Member| match driver::replay(member.fitted.clone(), data.rows(), None) {
-            Err(_) if member.failure.is_some() => Ok(Filtered::default()),
-            pass => Ok(pass?.filtered(data.y)?.1),
-        };
-        self.combine(data.y, &self.members.iter().map(again).collect::<Result<Vec<_>>>()?, Some(predictions));
+        let each = self.wrapped().map(|member| member.refilter(data)).collect::<Result<Vec<_>>>()?;
+        self.combine(data.y, &each, Some(predictions));
         Ok(())
     }
 
     fn forecast(&self, horizon: usize, exog: &[&[f64]], draws: Draws) -> Result<ForecastMoments> {
         let squared = |sigma: Vec<f64>| sigma.iter().map(|sigma| sigma * sigma).collect();
-        let ask = |target: Target| {
-            self.ask(exog, |fitted, future| {
-                Forecaster { horizon, target: target.clone(), draws }.forecast(fitted, future)
-            })
+        let tables = |target: Target| {
+            let forecaster = Forecaster { horizon, target, draws };
+            self.ask_each(exog, |member, future| forecaster.forecast(member.fitted.origin(), future))
         };
         let column =
             |each: &[Vec<f64>], j: usize| self.blend(horizon, |i| each[i].get(j * horizon..).unwrap_or_default());
+        let unknown = || vec![f64::NAN; horizon];
         // Members on scales of their own have no common volatility.
-        let has_volatility = self.members.iter().all(|member| !member.fitted.is_transformed());
-        let volatilities = if has_volatility { catch_data_error(ask(Target::Volatility))?.ok() } else { None };
-        let shock_variance = volatilities.map_or(vec![f64::NAN; horizon], |each| squared(column(&each, 1)));
+        let has_volatility = self.wrapped().all(|member| member.fitted.transform.is_none());
+        let volatilities = if has_volatility { catch_data_error(tables(Target::Volatility))?.ok() } else { None };
+        let shock_variance = volatilities.map_or_else(unknown, |each| squared(column(&each, 1)));
         if exog.len() < self.regressors.len() {
-            return Ok(ForecastMoments {
-                mean: vec![f64::NAN; horizon],
-                variance: vec![f64::NAN; horizon],
-                shock_variance,
-            });
+            return Ok(ForecastMoments { mean: unknown(), variance: unknown(), shock_variance });
         }
-        let each = ask(Target::Values(vec![]))?;
+        let each = tables(Target::Values(vec![]))?;
         Ok(ForecastMoments { mean: column(&each, 0), variance: squared(column(&each, 1)), shock_variance })
     }
 
-    /// Every member meets the same shocks.
     fn simulate(&self, horizon: usize, exog: &[&[f64]], paths: &mut [f64]) -> Result<()> {
         let count = paths.len().saturating_mul(self.members.len());
         limits::check_size("paths times horizon times members", count, 0, limits::SIMULATED)?;
-        let each = self.ask(exog, |fitted, future| {
-            let (model, mut values) = (fitted.model.get(), paths.to_vec());
-            let exog = future.future(fitted, horizon)?;
-            model.simulate(horizon, &exog.iter().map(Vec::as_slice).collect::<Vec<_>>(), &mut values)?;
-            fitted.restore(&mut values).map(|()| values)
-        })?;
+        let each = self.ask_each(exog, |member, future| member.simulate(horizon, future, paths))?;
         paths.copy_from_slice(&self.blend(paths.len(), |i| &each[i]));
         Ok(())
     }
 
-    fn is_valid(&self) -> bool {
-        self.members
-            .iter()
-            .all(|member| member.fitted.is_valid() && member.fitted.clock.is_none() && member.fitted.width() == 1)
+    fn capabilities(&self) -> Capabilities<'_> {
+        Capabilities { regression: Some(self), residual_checks: Some(self), ..Capabilities::default() }
+    }
+
+    fn parameter_count(&self) -> usize {
+        self.models().map(Model::parameter_count).sum()
+    }
+
+    fn estimated_count(&self) -> usize {
+        self.models().map(Model::estimated_count).sum()
+    }
+
+    fn degradations(&self) -> Vec<String> {
+        self.wrapped().filter_map(|member| Some(left_out(&member.fitted.label(), member.failure.as_ref()?))).collect()
+    }
+}
+
+impl Regression for Combination {
+    fn regressors(&self) -> &[String] {
+        &self.regressors
+    }
+
+    fn future_requirement(&self, regressor: &str) -> FutureRequirement {
+        shared_future(self.wrapped(), regressor)
+    }
+}
+
+impl ResidualChecks for Combination {
+    fn model_df(&self) -> usize {
+        self.models().map(|model| model.model_df()).max().unwrap_or(0)
     }
 }

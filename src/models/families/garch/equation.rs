@@ -3,7 +3,7 @@
 use super::layout::Layout;
 use super::model::Garch;
 use super::spec::Kind;
-use crate::models::summary::{number, term};
+use crate::models::results::text::{number, term};
 
 /// The lines for the series called `y`.
 pub fn lines(model: &Garch, y: &str) -> Vec<String> {

@@ -10,14 +10,20 @@ use super::spec::{GarchSpec, Kind};
 use super::starts;
 use crate::error::{Result, data_error};
 use crate::math::simd::Vector;
-use crate::models::inference::{Uncertainty, verdict};
-use crate::models::rows::Data;
-use crate::models::{AnyModel, Estimate, LogLikelihood, Model, Predictions};
+use crate::models::data::rows::Data;
+use crate::models::fitting::inference::search_findings;
+use crate::models::results::uncertainty::Uncertainty;
+use crate::models::results::{LogLikelihood, Predictions};
+use crate::models::traits::{Estimate, Model};
 
 /// An EGARCH model that ends beyond this `ln h`, in the sample's units, is left to the plain filter and its checks.
 const WILD: f64 = 40.0;
 
-pub fn estimate<V: Vector>(spec: &GarchSpec, data: &Data, predictions: Option<&mut Predictions>) -> Result<Estimate> {
+pub fn estimate<V: Vector>(
+    spec: &GarchSpec,
+    data: &Data,
+    predictions: Option<&mut Predictions>,
+) -> Result<Estimate<Garch>> {
     let mut spec = spec.clone();
     let pilot = pilot(&mut spec, data)?;
     let (data, layout, given) = (data.with_only(&spec.regressors)?, Layout::of(&spec), spec.fixed_values());
@@ -30,31 +36,28 @@ pub fn estimate<V: Vector>(spec: &GarchSpec, data: &Data, predictions: Option<&m
     variables.idle(&minimum.x).into_iter().for_each(|variable| region.hold(variable, &minimum.x));
 
     let (loss, covariance) = objective.inference(spec.covariance, &region, &minimum.x);
-    let (status, mut notes) = verdict(minimum.converged, covariance.is_some());
+    let mut findings = search_findings(minimum.converged, covariance.is_some());
     let (values, units, jacobian) = variables.in_data_units(&minimum.x);
     let uncertainty = Uncertainty::new(covariance.as_ref().map(|free| jacobian.sandwich(free)).as_ref(), &units);
     let on_bound = variables.free.iter().filter(|&&i| covariance.is_some() && uncertainty.std_errors[i].is_nan());
     let on_bound: Vec<String> = on_bound.map(|&i| spec.names().swap_remove(i)).collect();
     if !on_bound.is_empty() {
-        notes.push(format!("on a bound, so without a standard error: {}", on_bound.join(", ")));
+        findings.note(format!("on a bound, so without a standard error: {}", on_bound.join(", ")));
     }
     if layout.kind == Kind::Egarch && values[layout.alpha.clone()].iter().sum::<f64>() < -1e-9 {
-        notes.push("alpha is negative, so a large shock can make the variance collapse".into());
+        findings.note("alpha is negative, so a large shock can make the variance collapse");
     }
     if layout.delta.is_some_and(|i| values[i] < 1.0) && variables.free.iter().any(|&i| i < layout.omega) {
-        notes
-            .push("delta is below 1, so the likelihood has many peaks in the mean, whose errors are unreliable".into());
+        findings.note("delta is below 1, so the likelihood has many peaks in the mean, whose errors are unreliable");
     }
     if layout.mean_reach() > 0 && sample.count < sample.y.len() {
-        notes.push("just after a gap, an ARMA mean's error is wider than the model allows for".into());
+        findings.note("just after a gap, an ARMA mean's error is wider than the model allows for");
     }
     let moves = variables.free.iter().any(|i| (layout.alpha.start..layout.beta.end).contains(i));
     match Recursion::new(layout.clone(), &values).persistence() {
         _ if !moves || layout.kind.is_integrated() => {}
-        persistence if persistence > 1.0 => notes.push("the persistence is above 1".into()),
-        persistence if persistence > MAX_PERSISTENCE - 1e-10 => {
-            notes.push("the persistence is at its limit of 1".into())
-        }
+        persistence if persistence > 1.0 => findings.note("the persistence is above 1"),
+        persistence if persistence > MAX_PERSISTENCE - 1e-10 => findings.note("the persistence is at its limit of 1"),
         _ => {}
     }
 
@@ -71,5 +74,5 @@ pub fn estimate<V: Vector>(spec: &GarchSpec, data: &Data, predictions: Option<&m
         }
         None => Garch::filtered(spec, values, &data, predictions)?,
     };
-    Ok(Estimate { model: AnyModel::Garch(model), uncertainty, likelihood, status, notes, candidates: vec![] })
+    Ok(Estimate::new(model, uncertainty, likelihood, findings))
 }

@@ -29,6 +29,7 @@ mod moments;
 mod news;
 mod objective;
 mod parametrization;
+mod record;
 mod recursion;
 mod sample;
 mod segmented;
@@ -39,5 +40,10 @@ mod tests;
 
 pub use model::Garch;
 pub use spec::GarchSpec;
+
+/// The specs that the tests of every family try it with.
 #[cfg(test)]
-pub(crate) use tests::example;
+pub(crate) fn examples() -> Vec<crate::models::fitting::spec::Spec> {
+    use crate::models::fitting::spec::Spec;
+    vec![Spec { bootstrap: true, ..Spec::new(tests::example(2, 1, true)) }]
+}

@@ -1,20 +1,22 @@
 //! A fitted GARCH model: filtering, forecasting and simulation.
 
-use serde::{Deserialize, Serialize};
-
 use super::equation;
 use super::layout::Layout;
 use super::recursion::{Recursion, State};
 use super::spec::GarchSpec;
 use crate::error::{Result, call_error, data_error};
 use crate::math::distributions::Standardised;
-use crate::models::families::arima::Arma;
-use crate::models::rows::Data;
-use crate::models::shocks::Draws;
-use crate::models::{Estimator, ForecastMoments, LogLikelihood, Model, Parameter, Predictions};
+use crate::models::capabilities::{Capabilities, Regression, ResidualChecks, Volatility};
+use crate::models::data::arma::Arma;
+use crate::models::data::rows::Data;
+use crate::models::data::rules::DataRules;
+use crate::models::data::shocks::Draws;
+use crate::models::results::keywords::{Keywords, Value};
+use crate::models::results::{ForecastMoments, LogLikelihood, Parameter, Predictions};
+use crate::models::traits::{Estimator, Model};
 
-/// A fitted GARCH model. Its fields, in this order, are part of the stored format.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+/// A fitted GARCH model.
+#[derive(Clone, Debug)]
 pub struct Garch {
     /// The options, with the regressors that are used.
     pub spec: GarchSpec,
@@ -51,35 +53,34 @@ impl Garch {
     }
 
     /// The ARMA part of the mean, and whether each of its coefficients was estimated.
-    pub fn arma(&self) -> (Arma, Vec<bool>) {
+    fn arma(&self) -> (Arma, Vec<bool>) {
         let Layout { ar, ma, .. } = Layout::of(&self.spec);
         let estimated = self.spec.fixed_values()[ar.start..ma.end].iter().map(Option::is_none).collect();
         (Arma::ordinary(&self.values[ar], &self.values[ma]), estimated)
     }
-
-    /// The share of a change in the expected variance (or its power, or logarithm) that carries over into later ones.
-    pub fn persistence(&self) -> f64 {
-        if self.spec.kind.is_integrated() { 1.0 } else { self.recursion().persistence() }
-    }
-
-    /// The steps in which that share compounds to a half; NaN if it never does.
-    pub fn half_life(&self) -> f64 {
-        if self.recursion().reverts() && self.persistence() > -1.0 {
-            0.5f64.ln() / self.persistence().abs().ln()
-        } else {
-            f64::NAN
-        }
-    }
-
-    /// The long-run variance of the shocks; NaN if they have none.
-    pub fn unconditional_variance(&self) -> f64 {
-        self.recursion().unconditional_variance().filter(|variance| variance.is_finite()).unwrap_or(f64::NAN)
-    }
 }
 
 impl Model for Garch {
-    fn spec(&self) -> &dyn Estimator {
-        &self.spec
+    fn label(&self) -> String {
+        self.spec.label()
+    }
+
+    fn rules(&self) -> DataRules<'_> {
+        self.spec.rules()
+    }
+
+    fn keywords(&self) -> Keywords {
+        let spec = &self.spec;
+        Keywords::of("GARCH")
+            .with("p", spec.p)
+            .with("q", spec.q)
+            .with("kind", Value::choice(spec.kind))
+            .with("dist", Value::choice(spec.dist))
+            .with("mean", Value::choice(spec.mean))
+            .with("arma", Value::tuple(spec.arma))
+            .with("covariance", Value::choice(spec.covariance))
+            .with("presample", spec.presample)
+            .with("fixed", &spec.fixed)
     }
 
     fn parameters(&self) -> Vec<Parameter> {
@@ -95,18 +96,6 @@ impl Model for Garch {
 
     fn parameter_count(&self) -> usize {
         self.values.len()
-    }
-
-    fn regressors(&self) -> &[String] {
-        &self.spec.regressors
-    }
-
-    fn model_df(&self) -> usize {
-        self.arma().1.into_iter().filter(|&estimated| estimated).count()
-    }
-
-    fn distribution(&self) -> Standardised {
-        Layout::of(&self.spec).law(&self.values)
     }
 
     fn equation(&self, y: &str) -> Vec<String> {
@@ -150,12 +139,54 @@ impl Model for Garch {
         Ok(())
     }
 
-    fn is_valid(&self) -> bool {
-        let layout = Layout::of(&self.spec);
-        self.values.len() == layout.count
-            && (self.state.pending.len(), self.state.ahead.len()) == (layout.reach(), layout.mean_reach())
-            && self.values.iter().all(|value| value.is_finite())
-            && layout.nu.is_none_or(|i| self.values[i] > 2.0)
-            && layout.delta.is_none_or(|i| self.values[i] > 0.0)
+    fn capabilities(&self) -> Capabilities<'_> {
+        Capabilities {
+            regression: Some(self),
+            residual_checks: Some(self),
+            volatility: Some(self),
+            ..Capabilities::default()
+        }
+    }
+}
+
+impl Regression for Garch {
+    fn regressors(&self) -> &[String] {
+        &self.spec.regressors
+    }
+
+    fn is_static(&self) -> bool {
+        true
+    }
+}
+
+impl ResidualChecks for Garch {
+    fn model_df(&self) -> usize {
+        self.arma().1.into_iter().filter(|&is_estimated| is_estimated).count()
+    }
+
+    fn arma_filter(&self) -> Option<(Arma, Vec<bool>)> {
+        Some(self.arma())
+    }
+}
+
+impl Volatility for Garch {
+    fn shock_distribution(&self) -> Standardised {
+        Layout::of(&self.spec).law(&self.values)
+    }
+
+    fn persistence(&self) -> f64 {
+        if self.spec.kind.is_integrated() { 1.0 } else { self.recursion().persistence() }
+    }
+
+    fn half_life(&self) -> f64 {
+        if self.recursion().reverts() && self.persistence() > -1.0 {
+            0.5f64.ln() / self.persistence().abs().ln()
+        } else {
+            f64::NAN
+        }
+    }
+
+    fn unconditional_variance(&self) -> f64 {
+        self.recursion().unconditional_variance().filter(|variance| variance.is_finite()).unwrap_or(f64::NAN)
     }
 }

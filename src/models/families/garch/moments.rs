@@ -9,7 +9,7 @@ use super::spec::Kind;
 use crate::error::Result;
 use crate::math::distributions::normal_below;
 use crate::math::polynomial::{divide, terms};
-use crate::models::shocks::{Draws, draw};
+use crate::models::data::shocks::{Draws, draw};
 
 /// The steps of the one path behind a simulated long-run variance.
 const LONG_PATH: usize = 250_000;

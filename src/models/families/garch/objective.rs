@@ -9,7 +9,7 @@ use crate::math::linalg::{Matrix, dot};
 use crate::math::newton::{Derivatives, Differentiable, Minimum};
 use crate::math::region::Region;
 use crate::math::simd::{LANES, Vector};
-use crate::models::inference::covariance;
+use crate::models::fitting::inference::covariance;
 
 /// The step of the differences of the gradient, which is well inside the rounded corner of `abs e`.
 const STEP: f64 = 2e-8;

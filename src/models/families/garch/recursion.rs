@@ -1,15 +1,13 @@
 //! The model's equations at given parameters, a row at a time and in any units.
 
-use serde::{Deserialize, Serialize};
-
 use super::density;
 use super::layout::Layout;
 use super::spec::Kind;
 use crate::math::elementary::LogSum;
-use crate::models::{LogLikelihood, Predictions};
+use crate::models::results::{LogLikelihood, Predictions};
 
-/// What the rows so far contribute to the coming ones. Its fields, in this order, are part of the stored format.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+/// What the rows so far contribute to the coming ones.
+#[derive(Clone, Debug)]
 pub struct State {
     /// To each `s`, leaving out omega.
     pub pending: Vec<f64>,

@@ -4,10 +4,11 @@ use super::layout::Layout;
 use super::spec::{GarchSpec, Kind};
 use crate::error::{Result, data_error};
 use crate::math::simd::{LANES, Vector, vectorized};
+use crate::models::data::rows::Data;
 use crate::models::families::arima::{ArimaSpec, Method};
-use crate::models::fixed::require_observations;
-use crate::models::rows::Data;
-use crate::models::{Estimator, Parameter};
+use crate::models::fitting::fixed::require_observations;
+use crate::models::results::Parameter;
+use crate::models::traits::Model;
 use crate::series::observed::{Observed, mean_and_variance, variance_out_of_range};
 
 /// The data that the likelihood reads.
@@ -38,9 +39,9 @@ pub fn pilot(spec: &mut GarchSpec, data: &Data) -> Result<Option<Vec<Parameter>>
     }
     let method = if data.y.iter().any(|y| y.is_nan()) { Method::Exact } else { Method::ConditionalLs };
     let arima = ArimaSpec { method, ..spec.of_mean() };
-    let found = arima.estimate(data, None)?.model;
-    spec.regressors = found.get().regressors().to_vec();
-    Ok(Some(found.get().parameters()))
+    let found = arima.fit(data, None)?.model;
+    spec.regressors = found.spec.regressors.clone();
+    Ok(Some(found.parameters()))
 }
 
 impl Sample {

@@ -2,24 +2,28 @@
 
 use std::ops::Range;
 
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 
 use super::layout::{Layout, is_stable};
 use super::model::Garch;
-use crate::calendar::clock::Spacing;
+use crate::calendar::rules::Spacing;
 use crate::error::{Result, call_error};
 use crate::limits;
 use crate::math::linalg::dot;
 use crate::math::simd::dispatch;
-use crate::models::families::arima::{self, ArimaSpec};
-use crate::models::fixed::{Fixed, is_numbered, numbered, require_all};
-use crate::models::rows::Data;
-use crate::models::{AnyModel, Estimate, Estimator, Predictions};
+use crate::models::data::regressors::{RegressorRole, refuse_variables};
+use crate::models::data::rows::Data;
+use crate::models::data::rules::DataRules;
+use crate::models::families::arima;
+use crate::models::families::arima::ArimaSpec;
+use crate::models::fitting::fixed::{Fixed, is_numbered, numbered, require_all};
+use crate::models::results::Predictions;
+use crate::models::traits::{Estimate, Estimator, Model};
 
 const RISKMETRICS_DECAY: f64 = 0.94;
 
-/// How a shock feeds the variance. The order of the variants is part of the stored format.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+/// How a shock feeds the variance.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Kind {
     /// Through its square (Bollerslev, 1986).
@@ -47,7 +51,7 @@ impl Kind {
 }
 
 /// The distribution of the standardised shocks.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Distribution {
     /// Normal.
@@ -57,7 +61,7 @@ pub enum Distribution {
 }
 
 /// The model of the mean.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Mean {
     /// Zero.
@@ -67,7 +71,7 @@ pub enum Mean {
 }
 
 /// The estimate of the parameters' covariance, with `H` the Hessian and `G` the outer product of the scores.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Covariance {
     /// `H^-1`.
@@ -79,7 +83,7 @@ pub enum Covariance {
 }
 
 /// A GARCH model before it has seen data.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Deserialize)]
 pub struct GarchSpec {
     /// The lags of squared shocks.
     pub p: usize,
@@ -235,33 +239,35 @@ impl Estimator for GarchSpec {
         }
     }
 
-    fn fixed(&self) -> &Fixed {
-        &self.fixed
-    }
-
-    fn takes_regressors(&self) -> bool {
-        true
-    }
-
-    fn is_reserved(&self, name: &str) -> bool {
-        is_reserved(name)
-    }
-
-    fn spacing(&self) -> Spacing {
-        Spacing::Consecutive
+    fn rules(&self) -> DataRules<'_> {
+        DataRules {
+            spacing: Spacing::Consecutive,
+            takes_regressors: true,
+            is_exact_across_gaps: false,
+            ..DataRules::default()
+        }
     }
 
     fn estimate(&self, data: &Data, predictions: Option<&mut Predictions>) -> Result<Estimate> {
-        dispatch!(V => super::estimate::estimate::<V>(self, data, predictions))
+        dispatch!(V => super::estimate::estimate::<V>(self, data, predictions)).map(Estimate::boxed)
     }
 
-    fn given(&self) -> Result<AnyModel> {
+    fn given(&self) -> Result<Box<dyn Model>> {
         let spec = Self { regressors: self.fixed.regressors(is_reserved), ..self.clone() };
         let (layout, mut fixed) = (Layout::of(&spec), spec.fixed_values());
         if let Some(i) = layout.derived(&fixed) {
             fixed[i] = Some(1.0 - fixed[layout.alpha.start..layout.beta.end].iter().flatten().sum::<f64>());
         }
         let values = require_all(&spec.names(), &fixed)?;
-        Garch::unseen(spec, values).map(AnyModel::Garch)
+        Ok(Box::new(Garch::unseen(spec, values)?))
+    }
+
+    fn check_inputs(&self, variables: &[&str], regressors: &[&str]) -> Result<()> {
+        refuse_variables(|| self.label(), variables)?;
+        self.fixed.check_regressors(regressors, is_reserved)
+    }
+
+    fn regressor_role(&self, name: &str) -> RegressorRole {
+        self.fixed.regressor_role(name)
     }
 }

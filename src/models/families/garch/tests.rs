@@ -8,8 +8,8 @@ use super::spec::{Covariance, Distribution, Kind, Mean};
 use super::*;
 use crate::math::newton::{Derivatives, Differentiable};
 use crate::math::simd::dispatch;
-use crate::models::fixed::Fixed;
-use crate::models::rows::{Data, Regressor};
+use crate::models::data::rows::{Data, Regressor};
+use crate::models::fitting::fixed::Fixed;
 use crate::testing::{Random, assert_close};
 
 pub fn example(p: usize, q: usize, rich: bool) -> GarchSpec {

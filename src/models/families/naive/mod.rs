@@ -1,19 +1,24 @@
-//! The simplest yardsticks. Each is an ARIMA model with no coefficient, which gives it intervals and a rule for gaps.
+//! The benchmark methods. Each is an ARIMA model with no coefficient, which gives it intervals and a rule for gaps.
 
-use serde::{Deserialize, Serialize};
+mod record;
+
+use serde::Deserialize;
 
 use super::arima::{Arima, ArimaSpec};
 use crate::error::Result;
 use crate::limits;
-use crate::models::fixed::Fixed;
-use crate::models::inference::Uncertainty;
-use crate::models::rows::Data;
-use crate::models::shocks::Draws;
-use crate::models::{AnyModel, Estimate, Estimator, ForecastMoments, LogLikelihood, Model, Parameter, Predictions};
+use crate::models::data::rows::Data;
+use crate::models::data::rules::DataRules;
+use crate::models::data::shocks::Draws;
+use crate::models::fitting::fixed::Fixed;
+use crate::models::results::keywords::{Keywords, Value};
+use crate::models::results::uncertainty::Uncertainty;
+use crate::models::results::{ForecastMoments, LogLikelihood, Parameter, Predictions};
+use crate::models::traits::{Estimate, Estimator, Model};
 use crate::series::observed::count_observed;
 
-/// What is carried forward. The order of the variants is part of the stored format.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+/// What is carried forward.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 enum Method {
     Last,
@@ -22,8 +27,8 @@ enum Method {
     Mean,
 }
 
-/// The options. Its fields, in this order, are part of the stored format.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+/// The options.
+#[derive(Clone, Debug, Deserialize)]
 pub struct NaiveSpec {
     method: Method,
     period: usize,
@@ -43,8 +48,8 @@ impl NaiveSpec {
         ArimaSpec { constant: constant == 1, fixed: self.fixed.clone(), ..spec }
     }
 
-    fn wrap(&self, model: &AnyModel) -> Result<AnyModel> {
-        Ok(AnyModel::Naive(Naive { spec: self.clone(), arima: model.arima()?.clone(), has_variance: true }))
+    fn wrap(&self, arima: Arima, has_variance: bool) -> Naive {
+        Naive { spec: self.clone(), arima, has_variance }
     }
 }
 
@@ -64,22 +69,18 @@ impl Estimator for NaiveSpec {
         self.as_arima().validate()
     }
 
-    fn fixed(&self) -> &Fixed {
-        &self.fixed
-    }
-
-    fn period(&self) -> usize {
-        self.period
-    }
-
-    fn has_free_level(&self) -> bool {
-        self.as_arima().has_free_level()
+    fn rules(&self) -> DataRules<'_> {
+        DataRules {
+            period: self.period,
+            has_free_level: self.as_arima().rules().has_free_level,
+            ..DataRules::default()
+        }
     }
 
     fn estimate(&self, data: &Data, predictions: Option<&mut Predictions>) -> Result<Estimate> {
         let (mut spec, mut predictions) = (self.as_arima(), predictions);
-        let cause = match spec.estimate(data, predictions.as_deref_mut()) {
-            Ok(found) => return Ok(Estimate { model: self.wrap(&found.model)?, ..found }),
+        let cause = match spec.fit(data, predictions.as_deref_mut()) {
+            Ok(found) => return Ok(found.map(|arima| self.wrap(arima, true)).boxed()),
             Err(cause) if self.method == Method::Drift || count_observed(data.y) > self.period + 1 => {
                 return Err(cause);
             }
@@ -87,27 +88,26 @@ impl Estimator for NaiveSpec {
         };
         // A new series has a forecast before it has enough errors for a variance.
         spec.fixed.0.push(("sigma2".into(), 1.0));
-        let Ok(found) = spec.estimate(data, predictions.as_deref_mut()) else { return Err(cause) };
+        let Ok(found) = spec.fit(data, predictions.as_deref_mut()) else { return Err(cause) };
         predictions.into_iter().for_each(|predictions| predictions.sigma.fill(f64::NAN));
-        let model = Naive { spec: self.clone(), arima: found.model.arima()?.clone(), has_variance: false };
-        let (model, likelihood) = (AnyModel::Naive(model), LogLikelihood { loglik: f64::NAN, ..found.likelihood });
-        let uncertainty = Uncertainty::unknown(model.get().parameter_count());
-        Ok(Estimate { model, likelihood, uncertainty, ..found }
-            .stepped_down("too few rows for a variance, so there are no intervals"))
+        let mut found = found.map(|arima| self.wrap(arima, false));
+        found.likelihood.loglik = f64::NAN;
+        found.uncertainty = Uncertainty::unknown(found.model.parameter_count());
+        Ok(found.with_fallback("too few rows for a variance, so there are no intervals").boxed())
     }
 
-    fn given(&self) -> Result<AnyModel> {
-        self.wrap(&self.as_arima().given()?)
+    fn given(&self) -> Result<Box<dyn Model>> {
+        Ok(Box::new(self.wrap(self.as_arima().unseen()?, true)))
     }
 }
 
-/// A fitted yardstick. Its fields, in this order, are part of the stored format.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+/// A fitted benchmark method.
+#[derive(Clone, Debug)]
 pub struct Naive {
     /// The options.
     pub spec: NaiveSpec,
     arima: Arima,
-    /// Without one, that of `arima` only holds its place.
+    /// False if the series was too short for a variance. That of `arima` is then only a placeholder.
     has_variance: bool,
 }
 
@@ -121,8 +121,18 @@ impl Naive {
 }
 
 impl Model for Naive {
-    fn spec(&self) -> &dyn Estimator {
-        &self.spec
+    fn label(&self) -> String {
+        self.spec.label()
+    }
+
+    fn rules(&self) -> DataRules<'_> {
+        self.spec.rules()
+    }
+
+    fn keywords(&self) -> Keywords {
+        let NaiveSpec { method, period, fixed } = &self.spec;
+        let period = if *method == Method::Seasonal { (*period).into() } else { Value::period(*period) };
+        Keywords::of("Naive").with("method", Value::choice(method)).with("period", period).with("fixed", fixed)
     }
 
     fn parameters(&self) -> Vec<Parameter> {
@@ -165,8 +175,11 @@ impl Model for Naive {
     fn simulate(&self, horizon: usize, exog: &[&[f64]], paths: &mut [f64]) -> Result<()> {
         self.arima.simulate(horizon, exog, paths).map(|()| self.withhold(paths))
     }
+}
 
-    fn is_valid(&self) -> bool {
-        self.arima.spec.validate().is_ok() && self.arima.is_valid()
-    }
+/// The specs that the tests of every family try it with.
+#[cfg(test)]
+pub(crate) fn examples() -> Vec<crate::models::fitting::spec::Spec> {
+    use crate::models::fitting::spec::Spec;
+    vec![Spec::new(NaiveSpec { method: Method::Drift, period: 1, fixed: Fixed::default() })]
 }

@@ -6,10 +6,16 @@
 
 mod model;
 mod network;
+mod record;
 mod spec;
 mod train;
 
 pub use model::Nnar;
 pub use spec::NnarSpec;
+
+/// The specs that the tests of every family try it with.
 #[cfg(test)]
-pub(crate) use spec::example;
+pub(crate) fn examples() -> Vec<crate::models::fitting::spec::Spec> {
+    use crate::models::fitting::spec::Spec;
+    vec![Spec::new(spec::example())]
+}

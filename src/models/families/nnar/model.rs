@@ -1,30 +1,32 @@
 //! A fitted neural autoregression: filtering, forecasting and simulation.
 
-use serde::{Deserialize, Serialize};
-
 use super::network::output;
 use super::spec::NnarSpec;
 use crate::error::{Result, data_error};
 use crate::interrupt;
 use crate::math::simd::{LANES, Real, Vector, dispatch, vectorized};
-use crate::models::missing_rows::MissingRows;
-use crate::models::rows::Data;
-use crate::models::shocks::Draws;
-use crate::models::summary::{number, term};
-use crate::models::{Estimator, ForecastMoments, LogLikelihood, Model, Parameter, Predictions};
+use crate::models::capabilities::{Capabilities, ResidualChecks};
+use crate::models::data::rows::Data;
+use crate::models::data::rules::DataRules;
+use crate::models::data::shocks::Draws;
+use crate::models::forecasting::missing_rows::MissingRows;
+use crate::models::results::keywords::{Keywords, Value};
+use crate::models::results::text::{number, term};
+use crate::models::results::{ForecastMoments, LogLikelihood, Parameter, Predictions};
+use crate::models::traits::{Estimator, Model};
 use crate::series::observed::{all_finite, trimmed};
 
-/// A fitted neural autoregression. Its fields, in this order, are part of the stored format.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+/// A fitted neural autoregression.
+#[derive(Clone, Debug)]
 pub struct Nnar {
     /// The options, all settled.
     pub spec: NnarSpec,
-    values: Vec<f64>,
+    pub(super) values: Vec<f64>,
     /// The rows up to the last observed one, as far back as the lags reach. A prediction stands in for a missing value.
-    recent: Vec<f64>,
+    pub(super) recent: Vec<f64>,
     /// Which of them were observed.
-    observed: Vec<bool>,
-    missing_rows: MissingRows,
+    pub(super) observed: Vec<bool>,
+    pub(super) missing_rows: MissingRows,
 }
 
 /// The model's function of its lags, with room to work in.
@@ -142,8 +144,25 @@ impl Nnar {
 }
 
 impl Model for Nnar {
-    fn spec(&self) -> &dyn Estimator {
-        &self.spec
+    fn label(&self) -> String {
+        self.spec.label()
+    }
+
+    fn rules(&self) -> DataRules<'_> {
+        self.spec.rules()
+    }
+
+    fn keywords(&self) -> Keywords {
+        let spec = &self.spec;
+        Keywords::of("NNAR")
+            .with("p", spec.p)
+            .with("seasonal_p", spec.seasonal_p)
+            .with("period", Value::period(spec.period))
+            .with("hidden", spec.hidden)
+            .with("repeats", spec.repeats)
+            .with("decay", spec.decay)
+            .with("seed", spec.seed)
+            .with("fixed", &spec.fixed)
     }
 
     fn parameters(&self) -> Vec<Parameter> {
@@ -152,10 +171,6 @@ impl Model for Nnar {
 
     fn parameter_count(&self) -> usize {
         self.values.len()
-    }
-
-    fn model_df(&self) -> usize {
-        if self.estimated() > 1 { self.spec.lags().len() } else { 0 }
     }
 
     fn equation(&self, y: &str) -> Vec<String> {
@@ -210,10 +225,13 @@ impl Model for Nnar {
         Ok(())
     }
 
-    fn is_valid(&self) -> bool {
-        self.values.len() == self.spec.parameter_count()
-            && self.recent.len() == self.observed.len()
-            && self.recent.len() <= self.spec.reach()
-            && self.missing_rows.is_valid()
+    fn capabilities(&self) -> Capabilities<'_> {
+        Capabilities { residual_checks: Some(self), ..Capabilities::default() }
+    }
+}
+
+impl ResidualChecks for Nnar {
+    fn model_df(&self) -> usize {
+        if self.estimated_count() > 1 { self.spec.lags().len() } else { 0 }
     }
 }

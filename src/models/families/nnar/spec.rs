@@ -1,20 +1,22 @@
 //! The options of a neural autoregression, and the layout of its values.
 
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 
 use super::model::Nnar;
 use super::train;
 use crate::error::{Result, call_error};
 use crate::limits;
-use crate::models::fixed::{Fixed, numbered, require_all};
-use crate::models::rows::Data;
-use crate::models::{AnyModel, Estimate, Estimator, Predictions};
+use crate::models::data::rows::Data;
+use crate::models::data::rules::DataRules;
+use crate::models::fitting::fixed::{Fixed, numbered, require_all};
+use crate::models::results::Predictions;
+use crate::models::traits::{Estimate, Estimator, Model};
 
 /// The largest `p` that is chosen automatically.
 pub const AUTOMATIC_LAGS: usize = 12;
 
-/// The options. Its fields, in this order, are part of the stored format.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+/// The options.
+#[derive(Clone, Debug, Deserialize)]
 pub struct NnarSpec {
     /// The ordinary lags. A fit settles it.
     pub(super) p: Option<usize>,
@@ -112,26 +114,19 @@ impl Estimator for NnarSpec {
         }
     }
 
-    fn fixed(&self) -> &Fixed {
-        &self.fixed
-    }
-
-    fn period(&self) -> usize {
-        self.period
-    }
-
-    fn has_free_level(&self) -> bool {
+    fn rules(&self) -> DataRules<'_> {
         // A linear model's intercept would take its standard error from the wrong level.
-        self.hidden != Some(0) && self.fixed.0.iter().all(|(name, _)| name == "sigma2")
+        let has_free_level = self.hidden != Some(0) && self.fixed.0.iter().all(|(name, _)| name == "sigma2");
+        DataRules { period: self.period, has_free_level, ..DataRules::default() }
     }
 
     fn estimate(&self, data: &Data, predictions: Option<&mut Predictions>) -> Result<Estimate> {
-        train::estimate(self, data, predictions)
+        train::estimate(self, data, predictions).map(Estimate::boxed)
     }
 
-    fn given(&self) -> Result<AnyModel> {
+    fn given(&self) -> Result<Box<dyn Model>> {
         self.require_settled()?;
-        Ok(AnyModel::Nnar(Nnar::unseen(self.clone(), require_all(&self.names(), &self.fixed_values())?, true)))
+        Ok(Box::new(Nnar::unseen(self.clone(), require_all(&self.names(), &self.fixed_values())?, true)))
     }
 }
 

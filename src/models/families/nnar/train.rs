@@ -5,14 +5,17 @@ use super::network::loss;
 use super::spec::{AUTOMATIC_LAGS, NnarSpec};
 use crate::error::{Result, data_error};
 use crate::math::distributions::Standardised;
-use crate::math::lbfgs::{self, Budget};
+use crate::math::lbfgs;
+use crate::math::lbfgs::Budget;
 use crate::math::least_squares::LeastSquares;
 use crate::math::linalg::{Matrix, dot};
 use crate::math::simd::{LANES, Vector, dispatch};
-use crate::models::inference::Uncertainty;
-use crate::models::rows::Data;
-use crate::models::shocks::Draws;
-use crate::models::{AnyModel, Estimate, Model, Predictions, Status};
+use crate::models::data::rows::Data;
+use crate::models::data::shocks::Draws;
+use crate::models::results::Predictions;
+use crate::models::results::findings::Findings;
+use crate::models::results::uncertainty::Uncertainty;
+use crate::models::traits::{Estimate, Model};
 use crate::series::observed::{Observed, all_finite, count_observed, mean_and_variance, variance_out_of_range};
 
 /// A network's least squares has many minima, and without decay often none, so training stops after this.
@@ -56,7 +59,7 @@ fn choose_p(spec: &NnarSpec, z: &[f64]) -> usize {
     (1..=most).min_by(|a, b| score(a).total_cmp(&score(b))).unwrap_or(1)
 }
 
-pub fn estimate(spec: &NnarSpec, data: &Data, predictions: Option<&mut Predictions>) -> Result<Estimate> {
+pub fn estimate(spec: &NnarSpec, data: &Data, predictions: Option<&mut Predictions>) -> Result<Estimate<Nnar>> {
     let observed = Observed::of(&data.y)?;
     let (mean, variance) = mean_and_variance(observed.standardise(data.y).into_iter().filter(|z| !z.is_nan()));
     let spread = if observed.is_constant() { 1.0 } else { variance.sqrt() * observed.unit() };
@@ -97,17 +100,11 @@ pub fn estimate(spec: &NnarSpec, data: &Data, predictions: Option<&mut Predictio
         None => Uncertainty::unknown(values.len()),
     };
     let unused = z.iter().skip(spec.reach()).filter(|z| !z.is_nan()).count() - count;
-    let notes = Vec::from_iter((unused > 0).then(|| format!("trained on {count} rows, as {unused} more lack a lag")));
+    let mut findings = Findings::default();
+    findings.extend((unused > 0).then(|| format!("trained on {count} rows, as {unused} more lack a lag")));
     let mut model = Nnar::unseen(spec, values, false);
     let likelihood = model.advance(data, predictions)?;
-    Ok(Estimate {
-        model: AnyModel::Nnar(model),
-        uncertainty,
-        likelihood,
-        status: Status::Ok,
-        notes,
-        candidates: vec![],
-    })
+    Ok(Estimate::new(model, uncertainty, likelihood, findings))
 }
 
 /// The intercept and the slopes in the caller's units, and their covariance in the rows' units for errors of variance one.

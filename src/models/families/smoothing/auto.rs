@@ -10,10 +10,12 @@ use super::spec::{Form, Shape, SmoothingSpec};
 use crate::error::{Result, call_error};
 use crate::limits;
 use crate::math::simd::{Vector, dispatch};
-use crate::models::fixed::Fixed;
-use crate::models::inference::{Criterion, STOPPED_SHORT};
-use crate::models::rows::Data;
-use crate::models::{AnyModel, Candidate, Estimate, Estimator, LogLikelihood, Predictions};
+use crate::models::data::rows::Data;
+use crate::models::data::rules::DataRules;
+use crate::models::fitting::fixed::Fixed;
+use crate::models::fitting::inference::{Criterion, STOPPED_SHORT};
+use crate::models::results::{Candidate, LogLikelihood, Predictions};
+use crate::models::traits::{Estimate, Estimator};
 use crate::series::observed::Observed;
 
 /// Criteria closer than this are tied, and the earlier model wins.
@@ -61,7 +63,7 @@ impl AutoEts {
     fn select<V: Vector>(&self, data: &Data, predictions: Option<&mut Predictions>) -> Result<Estimate> {
         let (observed, mut shapes) = (Observed::of(&data.y)?, self.shapes());
         let can_multiply = observed.min > 0.0 && observed.max - observed.min > FLAT * observed.max;
-        if !self.needs_positive() {
+        if shapes.iter().any(Shape::is_linear) {
             shapes.retain(|shape| shape.is_linear() || can_multiply);
         }
         let skipped = shapes.extract_if(.., |shape| observed.count < 2 * shape.seasons()).count();
@@ -112,13 +114,13 @@ impl AutoEts {
                 let found = estimate::<V>(&spec, data.y)?;
                 found
                     .finish(data, predictions)?
-                    .stepped_down("no candidate could be scored, as when a series is too short")
+                    .with_fallback("no candidate could be scored, as when a series is too short")
             }
         };
         if skipped > 0 {
-            found = found.stepped_down("the series is too short to show a season, which takes two periods");
+            found = found.with_fallback("the series is too short to show a season, which takes two periods");
         }
-        Ok(Estimate { candidates: table, ..found })
+        Ok(Estimate { candidates: table, ..found }.boxed())
     }
 }
 
@@ -140,27 +142,17 @@ impl Estimator for AutoEts {
         Ok(())
     }
 
-    fn fixed(&self) -> &Fixed {
-        &self.fixed
-    }
-
-    fn period(&self) -> usize {
-        self.period
-    }
-
-    fn has_free_level(&self) -> bool {
-        self.shapes().iter().all(Shape::is_linear)
-    }
-
-    fn needs_positive(&self) -> bool {
-        !self.shapes().iter().any(Shape::is_linear)
+    fn rules(&self) -> DataRules<'_> {
+        let shapes = self.shapes();
+        DataRules {
+            period: self.period,
+            needs_positive: !shapes.iter().any(Shape::is_linear),
+            has_free_level: shapes.iter().all(Shape::is_linear),
+            ..DataRules::default()
+        }
     }
 
     fn estimate(&self, data: &Data, predictions: Option<&mut Predictions>) -> Result<Estimate> {
         dispatch!(V => self.select::<V>(data, predictions))
-    }
-
-    fn given(&self) -> Result<AnyModel> {
-        Err(call_error!("an automatic model needs a fit"))
     }
 }

@@ -2,7 +2,7 @@
 
 use super::recursion::Gains;
 use super::spec::{ALPHA, Divisor, Form, Method, Shape, TREND};
-use crate::models::summary::{number, term};
+use crate::models::results::text::{number, term};
 
 /// The lines for the series called `y`. Every method but Brown's is shown with the gains of its error.
 pub fn lines(shape: &Shape, values: &[f64], y: &str) -> Vec<String> {

@@ -8,10 +8,11 @@ use super::sample::Sample;
 use super::solution::Solution;
 use super::spec::{BETA, LEVEL, PHI, SEASONS, SmoothingSpec, TREND};
 use crate::error::{Result, data_error};
-use crate::math::lbfgs::{self, Budget};
+use crate::math::lbfgs;
+use crate::math::lbfgs::Budget;
 use crate::math::newton::Search;
 use crate::math::simd::Vector;
-use crate::models::fixed::require_observations;
+use crate::models::fitting::fixed::require_observations;
 
 /// The first step's length.
 const RADIUS: f64 = 0.2;

@@ -13,6 +13,7 @@ mod objective;
 mod parametrization;
 mod problem;
 mod profile;
+mod record;
 mod recursion;
 mod sample;
 mod solution;
@@ -27,6 +28,11 @@ mod variance;
 pub use auto::AutoEts;
 pub use model::Ets;
 pub use spec::SmoothingSpec;
-#[cfg(test)]
-pub(crate) use tests::example;
 pub use theta::Theta;
+
+/// The specs that the tests of every family try it with.
+#[cfg(test)]
+pub(crate) fn examples() -> Vec<crate::models::fitting::spec::Spec> {
+    use crate::models::fitting::spec::Spec;
+    vec![Spec::new(tests::example(4))]
+}

@@ -1,28 +1,29 @@
 //! A fitted exponential smoothing model: filtering, forecasting and simulation.
 
-use serde::{Deserialize, Serialize};
-
 use super::recursion::{Expected, Gains, Gap, Parts};
 use super::spec::{ALPHA, Form, LEVEL, Method, SEASONS, SmoothingSpec, TREND};
 use super::{equation, variance};
 use crate::error::{Result, data_error};
-use crate::models::missing_rows::MissingRows;
-use crate::models::rows::Data;
-use crate::models::shocks::Draws;
-use crate::models::{Estimator, ForecastMoments, LogLikelihood, Model, Parameter, Predictions};
+use crate::models::capabilities::{Capabilities, Components, ResidualChecks};
+use crate::models::data::rows::Data;
+use crate::models::data::rules::DataRules;
+use crate::models::data::shocks::Draws;
+use crate::models::forecasting::missing_rows::MissingRows;
+use crate::models::results::keywords::Keywords;
+use crate::models::results::{ForecastMoments, LogLikelihood, Parameter, Predictions};
+use crate::models::traits::{Estimator, Model};
 use crate::series::observed::{all_finite, trimmed};
 
-/// The parts between two rows. Its fields, in this order, are part of the stored format.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-struct State {
-    level: f64,
-    trend: f64,
-    seasons: Vec<f64>,
+/// The parts between two rows.
+#[derive(Clone, Debug)]
+pub(super) struct State {
+    pub(super) level: f64,
+    pub(super) trend: f64,
+    pub(super) seasons: Vec<f64>,
     /// The season of the next row.
-    #[serde(with = "postcard::fixint::le")]
-    phase: u32,
+    pub(super) phase: u32,
     /// The seasons that were never observed, in increasing order. Their values only hold their places.
-    unknown: Vec<u32>,
+    pub(super) unknown: Vec<u32>,
 }
 
 impl State {
@@ -44,17 +45,17 @@ impl State {
     }
 }
 
-/// A fitted exponential smoothing model. Its fields, in this order, are part of the stored format.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+/// A fitted exponential smoothing model.
+#[derive(Clone, Debug)]
 pub struct Ets {
     /// The options.
     pub spec: SmoothingSpec,
     pub(super) values: Vec<f64>,
     /// After the last observed row.
-    state: State,
-    missing_rows: MissingRows,
+    pub(super) state: State,
+    pub(super) missing_rows: MissingRows,
     /// The seasons whose starting values the fit could not estimate.
-    unobserved: Vec<u32>,
+    pub(super) unobserved: Vec<u32>,
 }
 
 impl Ets {
@@ -130,28 +131,19 @@ impl Ets {
         }
         is_positive
     }
-
-    /// The level, the trend and the season after each row of a series from its start; NaN for a part it has not.
-    pub fn components(&self, y: &[f64]) -> [Vec<f64>; 3] {
-        let (start, mut out) = (trimmed(y).start, [(); 3].map(|()| vec![f64::NAN; y.len()]));
-        let (gains, mut state) = (self.gains(), self.restarted().state);
-        for (t, y) in y.iter().enumerate().skip(start) {
-            if !state.is_known() {
-                self.meet(&gains, &mut state, *y);
-            }
-            let is_known = state.is_known();
-            let parts = self.step(&gains, &mut state, |expected, _| if y.is_nan() { 0.0 } else { y - expected.mean });
-            out[0][t] = parts.level - self.spec.shape.lag(self.values[ALPHA]) * parts.trend;
-            out[1][t] = self.spec.shape.trend.map_or(f64::NAN, |_| parts.trend);
-            out[2][t] = self.spec.shape.season.filter(|_| is_known).map_or(f64::NAN, |_| parts.season);
-        }
-        out
-    }
 }
 
 impl Model for Ets {
-    fn spec(&self) -> &dyn Estimator {
-        &self.spec
+    fn label(&self) -> String {
+        self.spec.label()
+    }
+
+    fn rules(&self) -> DataRules<'_> {
+        self.spec.rules()
+    }
+
+    fn keywords(&self) -> Keywords {
+        self.spec.keywords()
     }
 
     fn parameters(&self) -> Vec<Parameter> {
@@ -163,17 +155,8 @@ impl Model for Ets {
         self.spec.shape.slots().count()
     }
 
-    fn estimated(&self) -> usize {
+    fn estimated_count(&self) -> usize {
         self.spec.estimated(self.unobserved.len())
-    }
-
-    fn has_starting_states(&self) -> bool {
-        true
-    }
-
-    fn model_df(&self) -> usize {
-        let given = self.spec.given_values();
-        self.spec.shape.slots().filter(|&slot| slot < LEVEL && given[slot].is_none()).count()
     }
 
     fn equation(&self, y: &str) -> Vec<String> {
@@ -266,9 +249,32 @@ impl Model for Ets {
         Ok(())
     }
 
-    fn is_valid(&self) -> bool {
-        self.values.len() == self.spec.shape.sigma2() + 1
-            && self.state.seasons.len() == self.spec.shape.seasons()
-            && self.missing_rows.is_valid()
+    fn capabilities(&self) -> Capabilities<'_> {
+        Capabilities { residual_checks: Some(self), components: Some(self), ..Capabilities::default() }
+    }
+}
+
+impl ResidualChecks for Ets {
+    fn model_df(&self) -> usize {
+        let given = self.spec.given_values();
+        self.spec.shape.slots().filter(|&slot| slot < LEVEL && given[slot].is_none()).count()
+    }
+}
+
+impl Components for Ets {
+    fn components(&self, y: &[f64]) -> [Vec<f64>; 3] {
+        let (start, mut out) = (trimmed(y).start, [(); 3].map(|()| vec![f64::NAN; y.len()]));
+        let (gains, mut state) = (self.gains(), self.restarted().state);
+        for (t, y) in y.iter().enumerate().skip(start) {
+            if !state.is_known() {
+                self.meet(&gains, &mut state, *y);
+            }
+            let is_known = state.is_known();
+            let parts = self.step(&gains, &mut state, |expected, _| if y.is_nan() { 0.0 } else { y - expected.mean });
+            out[0][t] = parts.level - self.spec.shape.lag(self.values[ALPHA]) * parts.trend;
+            out[1][t] = self.spec.shape.trend.map_or(f64::NAN, |_| parts.trend);
+            out[2][t] = self.spec.shape.season.filter(|_| is_known).map_or(f64::NAN, |_| parts.season);
+        }
+        out
     }
 }

@@ -8,30 +8,32 @@ use crate::error::Result;
 use crate::math::linalg::Matrix;
 use crate::math::newton::{Derivatives, Differentiable};
 use crate::math::simd::Vector;
-use crate::models::inference::{Uncertainty, covariance, verdict};
-use crate::models::rows::Data;
-use crate::models::{AnyModel, Estimate, Model, Predictions, Status};
+use crate::models::data::rows::Data;
+use crate::models::fitting::inference::{covariance, search_findings};
+use crate::models::results::Predictions;
+use crate::models::results::findings::{Code, Findings};
+use crate::models::results::uncertainty::Uncertainty;
+use crate::models::traits::{Estimate, Model};
 
 /// The estimates in the caller's units.
 pub struct Solution {
     pub spec: SmoothingSpec,
     pub values: Vec<f64>,
     pub uncertainty: Uncertainty,
-    pub status: Status,
-    pub notes: Vec<String>,
+    pub findings: Findings,
 }
 
 impl Solution {
     /// Filters the series with them.
-    pub fn finish(self, data: &Data, predictions: Option<&mut Predictions>) -> Result<Estimate> {
-        let Self { spec, values, uncertainty, status, mut notes } = self;
+    pub fn finish(self, data: &Data, predictions: Option<&mut Predictions>) -> Result<Estimate<Ets>> {
+        let Self { spec, values, uncertainty, mut findings } = self;
         let unobserved = spec.unobserved_seasons(data.y);
         let mut model = Ets::before(spec, values, unobserved);
         if model.lacks_seasons() {
-            notes.push("some seasons are never observed, so they have no forecast".into());
+            findings.note("some seasons are never observed, so they have no forecast");
         }
         let likelihood = model.advance(data, predictions)?;
-        Ok(Estimate { model: AnyModel::Ets(model), uncertainty, likelihood, status, notes, candidates: vec![] })
+        Ok(Estimate::new(model, uncertainty, likelihood, findings))
     }
 }
 
@@ -94,15 +96,16 @@ impl Problem<'_> {
             Uncertainty::new(picked.as_ref(), &shown.iter().map(|&slot| unit(slot)).collect::<Vec<_>>());
         uncertainty.insert_unknown(shown.len() - 1, shape.seasons());
 
-        let (mut status, mut notes) = verdict(peak.converged, found.is_some() || !is_estimated || is_held_back);
+        let mut findings = search_findings(peak.converged, found.is_some() || !is_estimated || is_held_back);
         if peak.is_exact {
-            notes.push("the series has no noise, so sigma2 is zero and no constant is estimated".into());
-            status = if self.free.first().is_some_and(|&slot| slot < LEVEL) { Status::Fallback } else { status };
+            let has_constants = self.free.first().is_some_and(|&slot| slot < LEVEL);
+            let code = if has_constants { Code::SimplerModel } else { Code::Note };
+            findings.push(code, "the series has no noise, so sigma2 is zero and no constant is estimated");
         } else if is_held_back {
-            notes.push("no standard errors: beta is as large as stability allows".into());
+            findings.push(Code::NoStandardErrors, "no standard errors: beta is as large as stability allows");
         } else if is_estimated && !self.is_stable(&peak.values) {
-            notes.push("the constants are unstable: old rows count for more than new ones".into());
+            findings.note("the constants are unstable: old rows count for more than new ones");
         }
-        Solution { spec: self.spec.clone(), values, uncertainty, status, notes }
+        Solution { spec: self.spec.clone(), values, uncertainty, findings }
     }
 }

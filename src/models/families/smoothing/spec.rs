@@ -1,15 +1,18 @@
 //! The options of one exponential smoothing model, and the layout of its values.
 
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 
 use super::estimate::estimate;
 use super::model::Ets;
 use crate::error::{Result, call_error};
 use crate::limits;
 use crate::math::simd::dispatch;
-use crate::models::fixed::{Fixed, require_all};
-use crate::models::rows::Data;
-use crate::models::{AnyModel, Estimate, Estimator, Predictions};
+use crate::models::data::rows::Data;
+use crate::models::data::rules::DataRules;
+use crate::models::fitting::fixed::{Fixed, require_all};
+use crate::models::results::Predictions;
+use crate::models::results::keywords::{Keywords, Value};
+use crate::models::traits::{Estimate, Estimator, Model};
 
 // Every model has all these slots, then one for each season, then `sigma2`. Those it does not use stay neutral.
 pub const ALPHA: usize = 0;
@@ -21,7 +24,7 @@ pub const TREND: usize = 5;
 pub const SEASONS: usize = 6;
 
 /// How a part enters the model.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Form {
     /// It is added.
@@ -31,7 +34,7 @@ pub enum Form {
 }
 
 /// What the parameters mean.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 pub enum Method {
     /// They are the gains of the error.
     Ets,
@@ -44,7 +47,7 @@ pub enum Method {
 }
 
 /// What a multiplicative season's new evidence is the series divided by.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Divisor {
     /// The level expected before the row.
@@ -53,8 +56,8 @@ pub enum Divisor {
     Updated,
 }
 
-/// Which recursion runs. Its fields, in this order, are part of the stored format.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+/// Which recursion runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 pub struct Shape {
     /// What the parameters mean.
     pub method: Method,
@@ -174,8 +177,8 @@ impl Shape {
     }
 }
 
-/// One exponential smoothing model. Its fields, in this order, are part of the stored format.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+/// One exponential smoothing model.
+#[derive(Clone, Debug, Deserialize)]
 pub struct SmoothingSpec {
     /// The recursion.
     pub shape: Shape,
@@ -210,6 +213,28 @@ impl SmoothingSpec {
         let is_unobserved =
             |&i: &usize| given[SEASONS + i].is_none() && y.iter().skip(i).step_by(period).all(|y| y.is_nan());
         (0..period).filter(is_unobserved).map(|i| i as u32).collect()
+    }
+
+    /// The Python spec, which is of another class for each method.
+    pub(super) fn keywords(&self) -> Keywords {
+        let Shape { method, error, trend, damped, season, period, divisor } = self.shape;
+        let keywords = match method {
+            Method::Ets => Keywords::of("ETS")
+                .with("error", Value::choice(error))
+                .with("trend", trend.map(Value::choice))
+                .with("season", season.map(Value::choice))
+                .with("damped", damped)
+                .with("divisor", Value::choice(divisor)),
+            Method::Theta => Keywords::of("Theta").with("season", season.map_or("auto".into(), Value::choice)),
+            Method::Classical | Method::Brown => {
+                let unseasonal = if method == Method::Brown { "brown" } else { trend.map_or("single", |_| "holt") };
+                Keywords::of("Smoothing")
+                    .with("method", season.map_or(unseasonal.into(), Value::choice))
+                    .with("damped", damped)
+                    .with("start_rows", self.start_rows)
+            }
+        };
+        keywords.with("period", Value::period(period)).with("fixed", &self.fixed)
     }
 
     fn validate_fixed(&self) -> Result<()> {
@@ -252,31 +277,25 @@ impl Estimator for SmoothingSpec {
         self.validate_fixed()
     }
 
-    fn fixed(&self) -> &Fixed {
-        &self.fixed
-    }
-
-    fn period(&self) -> usize {
-        self.shape.period
-    }
-
-    fn has_free_level(&self) -> bool {
-        self.shape.is_linear() && self.fixed.get("initial_level").is_none()
-    }
-
-    fn needs_positive(&self) -> bool {
-        !self.shape.is_linear()
+    fn rules(&self) -> DataRules<'_> {
+        DataRules {
+            period: self.shape.period,
+            needs_positive: !self.shape.is_linear(),
+            has_free_level: self.shape.is_linear() && self.fixed.get("initial_level").is_none(),
+            has_starting_states: true,
+            ..DataRules::default()
+        }
     }
 
     fn estimate(&self, data: &Data, predictions: Option<&mut Predictions>) -> Result<Estimate> {
-        dispatch!(V => estimate::<V>(self, data.y))?.finish(data, predictions)
+        dispatch!(V => estimate::<V>(self, data.y))?.finish(data, predictions).map(Estimate::boxed)
     }
 
-    fn given(&self) -> Result<AnyModel> {
+    fn given(&self) -> Result<Box<dyn Model>> {
         let (given, mut values) = (self.given_values(), self.shape.neutral());
         let shown: Vec<_> = self.shape.slots().map(|slot| given[slot]).collect();
         let all = require_all(&self.shape.names(), &shown)?;
         self.shape.slots().zip(all).for_each(|(slot, value)| values[slot] = value);
-        Ok(AnyModel::Ets(Ets::unseen(self.clone(), values)))
+        Ok(Box::new(Ets::unseen(self.clone(), values)))
     }
 }

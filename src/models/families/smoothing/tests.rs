@@ -5,8 +5,8 @@ use super::model::Ets;
 use super::spec::{Divisor, Form, LEVEL, Method, SEASONS, Shape, SmoothingSpec, TREND};
 use crate::math::distributions::LN_2PI;
 use crate::math::simd::{Real, Vector, dispatch};
-use crate::models::Model;
-use crate::models::rows::Data;
+use crate::models::data::rows::Data;
+use crate::models::traits::Model;
 use crate::testing::{Random, assert_close};
 
 /// ETS(M,Ad,M) with this period.

@@ -14,10 +14,13 @@ use crate::error::{Result, call_error, data_error};
 use crate::limits;
 use crate::math::distributions::Standardised;
 use crate::math::simd::dispatch;
-use crate::models::fixed::Fixed;
-use crate::models::inference::Uncertainty;
-use crate::models::rows::Data;
-use crate::models::{AnyModel, Estimate, Estimator, Model, Predictions};
+use crate::models::data::rows::Data;
+use crate::models::data::rules::DataRules;
+use crate::models::fitting::fixed::Fixed;
+use crate::models::results::Predictions;
+use crate::models::results::findings::Code;
+use crate::models::results::uncertainty::Uncertainty;
+use crate::models::traits::{Estimate, Estimator, Model};
 use crate::series::correlation::autocorrelations_of;
 use crate::series::observed::Observed;
 use crate::series::portmanteau::observed_pairs;
@@ -65,8 +68,8 @@ impl Theta {
         single.fixed.0.extend([ALPHA, LEVEL].into_iter().filter_map(|slot| Some((shape.name(slot), given[slot]?))));
         // With nothing left to estimate, any series will do.
         single.fixed.0.extend((single.fixed.0.len() == 2).then(|| ("sigma2".into(), 1.0)));
-        let Solution { values: found, status, mut notes, .. } = dispatch!(V => estimate::<V>(&single, &adjusted))?;
-        notes.retain(|note| !note.starts_with("no standard errors"));
+        let Solution { values: found, mut findings, .. } = dispatch!(V => estimate::<V>(&single, &adjusted))?;
+        findings.clear(Code::NoStandardErrors);
         (values[ALPHA], values[LEVEL], values[last]) = (found[ALPHA], found[LEVEL], 1.0);
         let mut predictions = Predictions::default();
         let used = Ets::unseen(spec.clone(), values.clone()).advance(data, Some(&mut predictions))?.used;
@@ -74,7 +77,7 @@ impl Theta {
         values[last] = given[last].unwrap_or(errors.filter(|e| !e.is_nan()).map(|e| e * e).sum::<f64>() / used as f64);
         // The steps of this estimator are separate, so the curvature of one says little of its errors.
         let uncertainty = Uncertainty::unknown(shape.slots().count());
-        Ok(Solution { spec, values, uncertainty, status, notes })
+        Ok(Solution { spec, values, uncertainty, findings })
     }
 }
 
@@ -88,20 +91,9 @@ impl Estimator for Theta {
         self.with(self.season).validate()
     }
 
-    fn fixed(&self) -> &Fixed {
-        &self.fixed
-    }
-
-    fn period(&self) -> usize {
-        self.period
-    }
-
-    fn has_free_level(&self) -> bool {
-        self.with(self.season).has_free_level()
-    }
-
-    fn needs_positive(&self) -> bool {
-        self.season == Some(Form::Multiplicative)
+    fn rules(&self) -> DataRules<'_> {
+        let DataRules { needs_positive, has_free_level, .. } = self.with(self.season).rules();
+        DataRules { period: self.period, needs_positive, has_free_level, ..DataRules::default() }
     }
 
     fn estimate(&self, data: &Data, predictions: Option<&mut Predictions>) -> Result<Estimate> {
@@ -118,14 +110,14 @@ impl Estimator for Theta {
                 "the series is too short: it has {count} observed values and the model needs {needed}"
             ));
         }
-        let found = Self::solve(spec, data)?.finish(data, predictions)?;
+        let found = Self::solve(spec, data)?.finish(data, predictions)?.boxed();
         Ok(match is_short && season.is_none() {
-            true => found.stepped_down("the series is too short to show a season, which takes two periods"),
+            true => found.with_fallback("the series is too short to show a season, which takes two periods"),
             false => found,
         })
     }
 
-    fn given(&self) -> Result<AnyModel> {
+    fn given(&self) -> Result<Box<dyn Model>> {
         match self.season {
             None if self.period > 1 => Err(call_error!("without a fit, season must say how the period enters")),
             season => self.with(season).given(),

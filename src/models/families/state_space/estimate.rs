@@ -9,10 +9,13 @@ use crate::kalman::search::{LocalMaximum, Problem, Tries};
 use crate::kalman::{Observations, StateEstimate};
 use crate::math::gram::{Sweep, gram};
 use crate::math::linalg::{Matrix, dot};
-use crate::models::fixed::require_observations;
-use crate::models::inference::{Uncertainty, verdict};
-use crate::models::rows::{Data, Regressor};
-use crate::models::{AnyModel, Estimate, Model, Predictions, Status};
+use crate::models::data::rows::{Data, Regressor};
+use crate::models::fitting::fixed::require_observations;
+use crate::models::fitting::inference::search_findings;
+use crate::models::results::Predictions;
+use crate::models::results::findings::Findings;
+use crate::models::results::uncertainty::Uncertainty;
+use crate::models::traits::{Estimate, Model};
 use crate::series::observed::{Observed, count_observed, mean_and_variance, missing_with};
 use crate::series::vector::autoregression::cross_products;
 
@@ -168,8 +171,7 @@ fn first_start(spec: &StateSpaceSpec, data: Observations) -> (Vec<f64>, Vec<usiz
 struct Solution {
     values: Vec<f64>,
     uncertainty: Uncertainty,
-    status: Status,
-    notes: Vec<String>,
+    findings: Findings,
     /// Whether the series has no noise, and so no likelihood.
     is_exact: bool,
 }
@@ -177,13 +179,14 @@ struct Solution {
 impl Solution {
     /// Values that no search has found.
     fn given(values: Vec<f64>) -> Self {
-        Self {
-            uncertainty: Uncertainty::unknown(values.len()),
-            values,
-            status: Status::Ok,
-            notes: vec![],
-            is_exact: false,
-        }
+        Self { uncertainty: Uncertainty::unknown(values.len()), values, findings: Findings::default(), is_exact: false }
+    }
+
+    /// Values for a series without noise, whose variances cannot be estimated.
+    fn exact(values: Vec<f64>, cause: &str) -> Self {
+        let mut solution = Self { is_exact: true, ..Self::given(values) };
+        solution.findings.mark_fallback(cause);
+        solution
     }
 }
 
@@ -208,8 +211,8 @@ fn solve(spec: &StateSpaceSpec, data: Observations, free: &[usize]) -> Result<So
     if !variances.is_empty() && tally.as_ref().is_ok_and(|tally| tally.is_degenerate && tally.rows > 1) {
         // Variances of zero would leave the filter unable to follow later rows.
         let values = scaled(&|_| NEGLIGIBLE);
-        let notes = vec!["the series has no noise, so every variance is negligible and nothing is estimated".into()];
-        return Ok(Solution { status: Status::Fallback, notes, is_exact: true, ..Solution::given(values) });
+        let cause = "the series has no noise, so every variance is negligible and nothing is estimated";
+        return Ok(Solution::exact(values, cause));
     }
 
     let diffuse = layout.start.iter().filter(|&&start| start == Start::Diffuse).count();
@@ -234,21 +237,26 @@ fn solve(spec: &StateSpaceSpec, data: Observations, free: &[usize]) -> Result<So
     if tally.is_err() && !variances.is_empty() && variances.iter().all(|&p| peak.values[p] < ROUNDING * start[p]) {
         let mut values = peak.values;
         variances.iter().for_each(|&p| values[p] = NEGLIGIBLE * start[p]);
-        let notes = vec!["the series has no noise beside its regressors, so every variance is negligible".into()];
-        return Ok(Solution { status: Status::Fallback, notes, is_exact: true, ..Solution::given(values) });
+        let cause = "the series has no noise beside its regressors, so every variance is negligible";
+        return Ok(Solution::exact(values, cause));
     }
-    let (status, mut notes) = verdict(peak.converged, peak.covariance.is_some());
-    notes.extend(peak.vanished.iter().map(|&p| format!("{} is zero, so it has no standard error", spec.parameters[p])));
+    let mut findings = search_findings(peak.converged, peak.covariance.is_some());
+    findings
+        .extend(peak.vanished.iter().map(|&p| format!("{} is zero, so it has no standard error", spec.parameters[p])));
     let uncertainty = Uncertainty::new(peak.covariance.as_ref(), &peak.sizes);
-    Ok(Solution { values: peak.values, uncertainty, status, notes, is_exact: false })
+    Ok(Solution { values: peak.values, uncertainty, findings, is_exact: false })
 }
 
-pub fn estimate(spec: &StateSpaceSpec, data: &Data, predictions: Option<&mut Predictions>) -> Result<Estimate> {
+pub fn estimate(
+    spec: &StateSpaceSpec,
+    data: &Data,
+    predictions: Option<&mut Predictions>,
+) -> Result<Estimate<StateSpace>> {
     let spec = with_regressors(spec, data)?;
     let data = data.with_only(&spec.columns)?;
     let (columns, free) = (data.columns(), spec.free());
     spec.layout.require_driving(&columns, &spec.columns)?;
-    let Solution { values, uncertainty, status, mut notes, is_exact } = if free.is_empty() {
+    let Solution { values, uncertainty, mut findings, is_exact } = if free.is_empty() {
         Solution::given(spec.fixed_values().iter().map(|value| value.unwrap_or(0.0)).collect())
     } else {
         solve(&spec, Observations { y: data.y, columns: &columns }, &free)?
@@ -261,7 +269,7 @@ pub fn estimate(spec: &StateSpaceSpec, data: &Data, predictions: Option<&mut Pre
         likelihood.loglik = f64::NAN;
     }
     if model.state_estimate.is_diffuse() {
-        notes.push("the rows leave some states undetermined, and what depends on those has no forecast".into());
+        findings.note("the rows leave some states undetermined, and what depends on those has no forecast");
     }
-    Ok(Estimate { model: AnyModel::StateSpace(model), uncertainty, likelihood, status, notes, candidates: vec![] })
+    Ok(Estimate::new(model, uncertainty, likelihood, findings))
 }

@@ -2,9 +2,15 @@
 
 mod estimate;
 mod model;
+mod record;
 mod spec;
 
 pub use model::StateSpace;
 pub use spec::StateSpaceSpec;
+
+/// The specs that the tests of every family try it with.
 #[cfg(test)]
-pub use spec::example;
+pub(crate) fn examples() -> Vec<crate::models::fitting::spec::Spec> {
+    use crate::models::fitting::spec::Spec;
+    vec![Spec::new(spec::example())]
+}

@@ -1,6 +1,6 @@
 //! The options of a state-space model.
 
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 
 use super::estimate::estimate;
 use super::model::StateSpace;
@@ -9,13 +9,17 @@ use crate::kalman::layout::{Entry, Layout, Part, Start};
 use crate::kalman::{StateEstimate, em};
 use crate::limits;
 use crate::math::linalg::Matrix;
-use crate::models::fixed::{Fixed, numbered, require_all};
-use crate::models::rows::Data;
-use crate::models::{AnyModel, Estimate, Estimator, Predictions};
+use crate::models::data::regressors::RegressorRole;
+use crate::models::data::rows::Data;
+use crate::models::data::rules::DataRules;
+use crate::models::fitting::fixed::{Fixed, numbered, require_all};
+use crate::models::results::Predictions;
+use crate::models::traits::{Estimate, Estimator, Model};
+use crate::series::vector::Variables;
 use crate::series::vector::preparation::Preparation;
 
-/// How unknown entries are found. The order of the variants is part of the stored format.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+/// How unknown entries are found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Method {
     /// Newton steps on the likelihood.
@@ -24,15 +28,15 @@ pub enum Method {
     Em,
 }
 
-/// The options. Its fields, in this order, are part of the stored format.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+/// The options.
+#[derive(Clone, Debug, Deserialize)]
 pub struct StateSpaceSpec {
     pub(super) name: String,
     /// The matrices.
     pub layout: Layout,
     /// The name of each of the layout's parameters.
     pub(super) parameters: Vec<String>,
-    /// That of each of its columns.
+    /// The name of each of its columns.
     pub(super) columns: Vec<String>,
     pub(super) method: Method,
     /// Where the search for some of the parameters starts.
@@ -55,6 +59,11 @@ impl StateSpaceSpec {
 
     pub(super) fn free(&self) -> Vec<usize> {
         (0..self.parameters.len()).filter(|&p| self.fixed.get(&self.parameters[p]).is_none()).collect()
+    }
+
+    /// True if an entry of the matrices takes its values from this column.
+    fn refers_to(&self, name: &str) -> bool {
+        self.columns.iter().any(|column| column == name)
     }
 
     /// The name of a regressor's coefficient in each variable's equation.
@@ -147,23 +156,19 @@ impl Estimator for StateSpaceSpec {
         self.validate_numbers()
     }
 
-    fn fixed(&self) -> &Fixed {
-        &self.fixed
+    fn rules(&self) -> DataRules<'_> {
+        let start = &self.layout.start;
+        let is_driven = |(i, j, _): (usize, usize, Entry)| j > 0 && start[i] == Start::Stationary;
+        DataRules {
+            starts_at_first_row: start.contains(&Start::Known) || self.layout.entries(Part::StateInputs).any(is_driven),
+            takes_regressors: true,
+            preparation: Some(&self.preparation),
+            ..DataRules::default()
+        }
     }
 
-    fn takes_regressors(&self) -> bool {
-        true
-    }
-
-    fn needs_regressor(&self, name: &str) -> bool {
-        self.columns.iter().any(|column| column == name)
-    }
-
-    fn preparation(&self) -> Option<&Preparation> {
-        Some(&self.preparation)
-    }
-
-    fn parameter_names(&self, variables: &[&str], regressors: &[&str]) -> Result<Option<Vec<String>>> {
+    fn check_inputs(&self, variables: &[&str], regressors: &[&str]) -> Result<()> {
+        let variables = Variables::new(&[], variables).names;
         if variables.len() != self.layout.variables {
             let (count, shape) = (self.layout.variables, self.layout.shape(Part::Observation));
             return Err(call_error!(
@@ -172,7 +177,7 @@ impl Estimator for StateSpaceSpec {
         } else if let Some(column) = self.columns.iter().find(|column| !regressors.contains(&column.as_str())) {
             return Err(call_error!("the model refers to the column {column:?}, so exog= must hold its values"));
         }
-        let others = regressors.iter().filter(|name| !self.needs_regressor(name));
+        let others = regressors.iter().filter(|name| !self.refers_to(name));
         let names: Vec<_> =
             self.parameters.iter().cloned().chain(others.flat_map(|name| Self::slopes(name, variables))).collect();
         limits::check(
@@ -181,27 +186,30 @@ impl Estimator for StateSpaceSpec {
             0,
             limits::SEARCHED,
         )?;
-        Ok(Some(names))
+        self.preparation.transform_of(variables)?;
+        self.fixed.check_parameters(&names)
     }
 
-    fn starts_at_first_row(&self) -> bool {
-        let start = &self.layout.start;
-        let is_driven = |(i, j, _): (usize, usize, Entry)| j > 0 && start[i] == Start::Stationary;
-        start.contains(&Start::Known) || self.layout.entries(Part::StateInputs).any(is_driven)
+    fn regressor_role(&self, name: &str) -> RegressorRole {
+        RegressorRole { is_required: self.refers_to(name) || self.fixed.mentions(name), ..RegressorRole::default() }
+    }
+
+    fn layout(&self) -> Option<&Layout> {
+        Some(&self.layout)
     }
 
     fn estimate(&self, data: &Data, predictions: Option<&mut Predictions>) -> Result<Estimate> {
-        estimate(self, data, predictions)
+        estimate(self, data, predictions).map(Estimate::boxed)
     }
 
-    fn given(&self) -> Result<AnyModel> {
+    fn given(&self) -> Result<Box<dyn Model>> {
         self.fixed.validate(&self.parameters, |_| true)?;
         let (values, count) = (require_all(&self.parameters, &self.fixed_values())?, self.layout.variables);
         let (state_estimate, variables) = (
             StateEstimate::initial(&self.layout, &values).pinned(),
             numbered("y", if count > 1 { count } else { 0 }).collect(),
         );
-        Ok(AnyModel::StateSpace(StateSpace { spec: self.clone(), variables, values, state_estimate }))
+        Ok(Box::new(StateSpace { spec: self.clone(), variables, values, state_estimate }))
     }
 }
 

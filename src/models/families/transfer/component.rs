@@ -1,20 +1,18 @@
 //! One input's part of the series: `z[t] = sum delta[i] z[t - i] + sum omega[j] x[t - delay - j]`.
 
-use serde::{Deserialize, Serialize};
-
 use super::input_history::Batch;
 use super::spec::Input;
-use crate::models::summary::{number, term};
+use crate::models::results::text::{number, term};
 
-/// Its parameters and its state. Its fields, in this order, are part of the stored format.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+/// Its parameters and its state.
+#[derive(Clone, Debug)]
 pub struct Component {
-    omega: Vec<f64>,
-    delta: Vec<f64>,
+    pub omega: Vec<f64>,
+    pub delta: Vec<f64>,
     /// Its values in the first rows that the model uses, if they are parameters.
-    initial: Vec<f64>,
+    pub initial: Vec<f64>,
     /// Its latest values, one for each `delta`.
-    latest: Vec<f64>,
+    pub latest: Vec<f64>,
 }
 
 impl Component {
@@ -75,11 +73,6 @@ impl Component {
             (input.orders.delay..).zip(&self.omega).map(|(lag, &omega)| term(omega, &lagged(&input.name, lag)));
         let (right, gain): (String, _) = (own.chain(driven).collect(), gain(&self.omega, &self.delta));
         format!("{z}[t] ={}, with gain {}", right.strip_prefix(" +").unwrap_or(&right), number(gain))
-    }
-
-    pub fn is_valid(&self, input: &Input) -> bool {
-        [self.omega.len(), self.delta.len(), self.initial.len()] == input.counts()
-            && self.latest.len() == self.delta.len()
     }
 }
 

@@ -9,9 +9,9 @@ use super::model::first_row;
 use super::spec::TransferSpec;
 use crate::error::{Result, data_error};
 use crate::math::linalg::Matrix;
-use crate::models::Estimator;
-use crate::models::fixed::require_observations;
-use crate::models::rows::Data;
+use crate::models::data::rows::Data;
+use crate::models::fitting::fixed::require_observations;
+use crate::models::traits::Estimator;
 use crate::series::observed::{count_observed, power_of_two, variance_out_of_range};
 
 /// The most rows times columns. Each takes 64 bytes.
@@ -82,7 +82,7 @@ impl Design {
     /// `data` has the spec's regressors, and `fixed` an entry for each parameter.
     pub fn new(spec: &TransferSpec, data: &Data, batches: &[Batch], fixed: &[Option<f64>]) -> Result<Self> {
         let (noise, start) = (&spec.noise, first_row(&spec.inputs, batches, data.y)?);
-        let (is_free, differences, count) = (spec.has_free_level(), noise.differences(), noise.coefficients());
+        let (is_free, differences, count) = (spec.rules().has_free_level, noise.differences(), noise.coefficients());
         let is_used = |t: usize| {
             let mut each = spec.inputs.iter().zip(batches);
             !data.y[t].is_nan() && each.all(|(input, batch)| t < start + input.initials() || !batch.lacking[t])

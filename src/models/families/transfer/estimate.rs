@@ -9,10 +9,12 @@ use crate::error::{Result, data_error};
 use crate::math::linalg::Matrix;
 use crate::math::newton::Minimum;
 use crate::math::simd::Vector;
-use crate::models::families::arima::{Method, Objective, Parametrization, Profile, Solution, starts};
-use crate::models::inference::Uncertainty;
-use crate::models::rows::Data;
-use crate::models::{AnyModel, Estimate, Predictions, Status};
+use crate::models::data::rows::Data;
+use crate::models::families::arima::{Arima, Method, Objective, Parametrization, Profile, Solution, starts};
+use crate::models::results::Predictions;
+use crate::models::results::findings::{Code, Findings};
+use crate::models::results::uncertainty::Uncertainty;
+use crate::models::traits::Estimate;
 use crate::series::observed::trimmed;
 
 /// The first and second reflection coefficients of a denominator that are screened for a rival peak.
@@ -25,7 +27,7 @@ pub fn estimate<V: Vector>(
     spec: &TransferSpec,
     data: &Data,
     predictions: Option<&mut Predictions>,
-) -> Result<Estimate> {
+) -> Result<Estimate<Transfer>> {
     let (mut names, mut zeroed): (Vec<&str>, Vec<String>) = (data.exog.iter().map(|x| x.name).collect(), vec![]);
     let mut asked = spec.clone();
     loop {
@@ -36,7 +38,7 @@ pub fn estimate<V: Vector>(
         let fixed = spec.fixed_values();
         let (mut values, mut uncertainty) =
             (fixed.iter().flatten().copied().collect(), Uncertainty::unknown(fixed.len()));
-        let (mut status, mut notes) = (Status::Ok, vec![]);
+        let mut findings = Findings::default();
         if fixed.contains(&None) {
             let (design, variables) = (Design::new(&spec, &data, &batches, &fixed)?, spec.variables(&fixed)?);
             let solution = match solve::<V>(&spec, &design, &variables)? {
@@ -58,42 +60,34 @@ pub fn estimate<V: Vector>(
                 }
             };
             (values, uncertainty) = in_own_units(&spec, &design, &solution, &fixed);
-            (status, notes) = (solution.status, solution.notes);
+            findings = solution.findings;
         }
         let held = zeroed.iter().filter(|name| parameters.contains(name));
-        notes.extend(held.map(|name| format!("{name:?} is collinear with other terms, so it is set to zero")));
+        findings.extend(held.map(|name| format!("{name:?} is collinear with other terms, so it is set to zero")));
         for (name, model) in &models {
-            notes.extend(model.notes.iter().map(|note| format!("the model of {name:?}: {note}")));
-            status = status.and(model.status);
+            findings.adopt(&format!("the model of {name:?}"), &model.findings);
         }
         if !models.is_empty() {
             let others = models.iter().map(|(_, model)| &model.uncertainty);
             uncertainty = Uncertainty::side_by_side([&uncertainty].into_iter().chain(others));
         }
         let (model, likelihood) = Transfer::filtered(spec, &values, (histories, batches), &data, predictions)?;
-        notes.extend(model.noise.caveat());
-        return Ok(Estimate {
-            model: AnyModel::Transfer(model),
-            uncertainty,
-            likelihood,
-            status,
-            notes,
-            candidates: vec![],
-        });
+        findings.extend(model.noise.caveat());
+        return Ok(Estimate::new(model, uncertainty, likelihood, findings));
     }
 }
 
-type Fed = (Vec<(String, Estimate)>, Vec<InputHistory>, Vec<Batch>);
+type FittedInputs = (Vec<(String, Estimate<Arima>)>, Vec<InputHistory>, Vec<Batch>);
 
 /// Fits the model of each input that has one, records its choice in `spec`, and reads every input.
-fn fit_inputs(spec: &mut TransferSpec, data: &Data) -> Result<Fed> {
-    let mut all = Fed::default();
+fn fit_inputs(spec: &mut TransferSpec, data: &Data) -> Result<FittedInputs> {
+    let mut all = FittedInputs::default();
     for (input, x) in spec.inputs.iter_mut().zip(&data.exog[spec.noise.regressors.len()..]) {
         let Input { name, model, .. } = input;
         let own = Data { y: &x.values[trimmed(x.values)], ..Data::default() };
-        let estimate = model.as_ref().map(|model| model.estimator().estimate(&own, None)).transpose();
+        let estimate = model.as_ref().map(|model| model.fit(&own)).transpose();
         let estimate = estimate.map_err(|error| data_error!("in the model of the input {name:?}, {error}"))?;
-        let arima = estimate.as_ref().map(|estimate| estimate.model.arima()).transpose()?;
+        let arima = estimate.as_ref().map(|estimate| &estimate.model);
         *model = arima.map(|arima| InputModel::Arima(arima.spec.clone()));
         let (history, batch) = InputHistory::start(input, arima, x.values)?;
         all.0.extend(estimate.map(|estimate| (input.name.clone(), estimate)));
@@ -130,10 +124,10 @@ fn solve<'a, V: Vector>(
     } else if is_dependent(columns) && design.sigma2.is_none() {
         values.extend(swept[columns * (columns + 1)..].iter().map(|value| value.lanes()[0]));
         values[spec.searched().len() + columns] /= used.max(1) as f64;
-        let status = if start.is_empty() { Status::Ok } else { Status::Fallback };
-        let notes =
-            vec!["the inputs and the constant leave no noise, so no ARMA or delta coefficient is estimated".into()];
-        return Ok(Ok(Solution { values, covariance: None, status, notes }));
+        let mut findings = Findings::default();
+        let code = if start.is_empty() { Code::Note } else { Code::SimplerModel };
+        findings.push(code, "the inputs and the constant leave no noise, so no ARMA or delta coefficient is estimated");
+        return Ok(Ok(Solution { values, covariance: None, findings }));
     }
     let mut objective = Objective::of(Box::new(likelihood), variables, design.sigma2);
     let minimum = search(&mut objective, variables, spec.noise.method, start).ok_or_else(|| objective.failure())?;

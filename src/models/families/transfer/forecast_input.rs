@@ -1,9 +1,10 @@
-//! The error that an input's model leaves in its component, where the input's values are that model's forecasts.
+//! Forecast variance added by inputs that are themselves forecast.
 
 use super::component::Component;
 use crate::error::{Result, data_error};
+use crate::models::capabilities::ArimaErrors;
 use crate::models::families::arima::Arima;
-use crate::models::missing_rows::MissingRows;
+use crate::models::forecasting::missing_rows::MissingRows;
 
 /// The most products in the variances of an input whose future is given after missing rows.
 const WORK: usize = 1_000_000_000;

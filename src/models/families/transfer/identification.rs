@@ -2,20 +2,21 @@
 //!
 //! If one filter takes `x` to white noise `a` and `y` to `b`, then `v[k] = corr(a[t], b[t + k]) sd(b) / sd(a)`.
 
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 
 use super::component::gain;
-use super::filters::Rational;
 use crate::error::{Result, data_error};
 use crate::limits;
 use crate::math::least_squares::LeastSquares;
 use crate::math::polynomial::{multiply, roots_outside, terms};
-use crate::models::families::arima::Arma;
+use crate::models::data::arma::Arma;
+use crate::models::data::arma::rational::Rational;
 use crate::series::correlation::{cross_correlations, gap_corrections, paired};
 use crate::series::observed::{Observed, all_finite, mean_and_variance, power_of_two};
+use crate::table::columns;
 
-/// The lags of one input. Its fields, in this order, are part of the stored format.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+/// The lags of one input.
+#[derive(Clone, Copy, Debug, Deserialize)]
 pub struct Orders {
     /// The rows before it has any effect.
     pub delay: usize,
@@ -36,6 +37,8 @@ pub struct Preliminary {
     pub gain: f64,
 }
 
+columns! { Preliminary { omega, delta, gain } }
+
 /// One lag of an estimated impulse response.
 #[derive(Clone, Copy, Debug)]
 pub struct Weight {
@@ -48,6 +51,8 @@ pub struct Weight {
     /// Its standard error if the series are unrelated.
     pub std_error: f64,
 }
+
+columns! { Weight { lag, correlation, value, std_error } }
 
 impl Orders {
     /// Checks them.

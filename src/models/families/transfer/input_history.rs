@@ -3,23 +3,22 @@
 //! A missing value is replaced by its model's prediction, or else by the value before it. The rows that read it
 //! directly count as missing, so the stand-in matters only through a denominator, or in a forecast.
 
-use serde::{Deserialize, Serialize};
-
 use super::spec::{Input, PrePeriod};
 use crate::error::Result;
+use crate::models::data::rows::Data;
 use crate::models::families::arima::Arima;
-use crate::models::rows::Data;
-use crate::models::{Estimator, Model, Predictions};
+use crate::models::results::Predictions;
+use crate::models::traits::Model;
 use crate::series::observed::trimmed;
 
-/// What is kept of an input. Its fields, in this order, are part of the stored format.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+/// What is kept of an input.
+#[derive(Clone, Debug)]
 pub struct InputHistory {
     /// The last `delay + numerator` values, and whether each was missing.
     pub recent: Vec<f64>,
-    missing: Vec<bool>,
+    pub missing: Vec<bool>,
     /// The last value; NaN before the first.
-    last: f64,
+    pub last: f64,
     /// How many values have been filled in, and how many of those follow the last observed one.
     pub filled: u64,
     pub missing_rows: u64,
@@ -96,13 +95,5 @@ impl InputHistory {
         (self.recent, self.missing) = (values[x.len()..].into(), missing[x.len()..].into());
         let lacking = missing.windows(input.orders.numerator + 1).take(x.len()).map(|lags| lags.contains(&true));
         Batch { values, lacking: lacking.collect(), first: trimmed(x).start }
-    }
-
-    pub fn is_valid(&self, input: &Input) -> bool {
-        [self.recent.len(), self.missing.len()] == [input.orders.reach(); 2]
-            && self
-                .model
-                .iter()
-                .all(|model| model.spec.validate().is_ok() && model.is_valid() && model.regressors().is_empty())
     }
 }

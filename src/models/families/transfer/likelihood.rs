@@ -8,7 +8,8 @@ use crate::error::Result;
 use crate::math::elementary::LogSum;
 use crate::math::linalg::{add_multiple, inner};
 use crate::math::simd::{Real, vectorized};
-use crate::models::families::arima::{ArimaSpec, Filter, Method, Process, Profile, objective};
+use crate::models::data::arma::process::Process;
+use crate::models::families::arima::{ArimaSpec, Filter, Method, Profile, objective};
 
 /// A column is dependent if the earlier ones leave less than this share of its sum of squares.
 const DEPENDENT: f64 = 1e-14;
@@ -48,7 +49,7 @@ impl<'a, R: Real> Likelihood<'a, R> {
         Self {
             design,
             method: noise.method,
-            process: Process::new(noise, true),
+            process: Process::new(noise.orders(), true),
             filter: Filter::empty(),
             head: head.map(|&is_observed| if is_observed { 0.0 } else { f64::NAN }).collect(),
             dither: (0..longest.unwrap_or(0).max(rows)).map(|t| 1e-100 * (t * t % 1009) as f64).collect(),

@@ -1,33 +1,33 @@
 //! A fitted transfer-function model: filtering, forecasting and simulation.
 
-use serde::{Deserialize, Serialize};
-
 use super::component::Component;
 use super::forecast_input::ForecastInput;
 use super::input_history::{Batch, InputHistory};
 use super::spec::{Input, InputModel, TransferSpec};
 use crate::error::{Result, data_error};
 use crate::math::distributions::Standardised;
+use crate::models::capabilities::Capabilities;
+use crate::models::data::rows::Data;
+use crate::models::data::rules::DataRules;
+use crate::models::data::shocks::{Draws, draw, mix};
 use crate::models::families::arima::Arima;
-use crate::models::families::varma::{Impulse, Response};
-use crate::models::fixed::require_all;
-use crate::models::missing_rows::MissingRows;
-use crate::models::rows::{Data, FutureRequirement};
-use crate::models::shocks::{Draws, draw, mix};
-use crate::models::{Estimator, ForecastMoments, LogLikelihood, Model, Parameter, Predictions};
+use crate::models::fitting::fixed::require_all;
+use crate::models::forecasting::missing_rows::MissingRows;
+use crate::models::results::keywords::{Keywords, Value};
+use crate::models::results::{ForecastMoments, LogLikelihood, Parameter, Predictions};
+use crate::models::traits::{Estimator, Model};
 use crate::series::observed::missing_with;
-use crate::series::vector::LONE;
 
-/// A fitted transfer-function model. Its fields, in this order, are part of the stored format.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+/// A fitted transfer-function model.
+#[derive(Clone, Debug)]
 pub struct Transfer {
     /// The options, with the inputs that are used and the models that were chosen for them.
     pub spec: TransferSpec,
-    regressors: Vec<String>,
+    pub(super) regressors: Vec<String>,
     /// The model of what the components leave.
     pub noise: Arima,
     pub(super) histories: Vec<InputHistory>,
-    components: Vec<Component>,
+    pub(super) components: Vec<Component>,
 }
 
 /// The first observed row at which every component can start.
@@ -98,7 +98,7 @@ impl Transfer {
     pub(super) fn unseen(spec: TransferSpec) -> Result<Self> {
         let (own, components) = split(&spec, &require_all(&spec.names(), &spec.fixed_values())?);
         let history = |input: &Input| {
-            let model = input.model.as_ref().map(|model| model.estimator().given()?.arima().cloned());
+            let model = input.model.as_ref().map(InputModel::unseen);
             Ok(InputHistory::new(input, model.transpose()?))
         };
         let (histories, noise) =
@@ -129,25 +129,9 @@ impl Transfer {
         Ok(components.into_iter().zip(&batches).map(|(mut part, batch)| part.run(batch, Some(start))).collect())
     }
 
-    /// Their sum.
+    /// The sum of those components.
     pub fn explained(&self, data: &Data) -> Result<Vec<f64>> {
         Ok(summed(&self.parts(data)?, data.len()))
-    }
-
-    /// The effect on the series of a unit impulse in each input.
-    pub fn impulse_response(&self, options: Impulse) -> Vec<Response> {
-        let impulse: Vec<f64> = (0..=options.horizon).map(|step| f64::from(step == 0 || options.cumulative)).collect();
-        let simple = self.noise.slopes().iter().map(|slope| impulse.iter().map(|x| slope * x + 0.0).collect());
-        let others = self.components.iter().zip(&self.spec.inputs);
-        let weights: Vec<Vec<f64>> =
-            simple.chain(others.map(|(part, input)| part.response(input.orders.delay, &impulse))).collect();
-        let row = |step: usize, i: usize| Response {
-            step,
-            impulse: self.regressors[i].clone(),
-            response: LONE.into(),
-            value: weights[i][step],
-        };
-        (0..=options.horizon).flat_map(|step| (0..weights.len()).map(move |i| row(step, i))).collect()
     }
 
     /// The coming sum of the components, and the inputs whose values in it are not all known.
@@ -174,12 +158,30 @@ impl Transfer {
 }
 
 impl Model for Transfer {
-    fn spec(&self) -> &dyn Estimator {
-        &self.spec
+    fn label(&self) -> String {
+        self.spec.label()
+    }
+
+    fn rules(&self) -> DataRules<'_> {
+        self.spec.rules()
+    }
+
+    fn keywords(&self) -> Keywords {
+        let input = |(input, history): (&Input, &InputHistory)| {
+            let keywords = Keywords::of("Input")
+                .with("delay", input.orders.delay)
+                .with("numerator", input.orders.numerator)
+                .with("denominator", input.orders.denominator)
+                .with("pre_period", Value::choice(input.pre_period))
+                .with("model", history.model.as_ref().map(Arima::keywords));
+            (input.name.clone(), keywords.into())
+        };
+        let inputs = Value::Dict(self.spec.inputs.iter().zip(&self.histories).map(input).collect());
+        self.spec.noise.noise_keywords("TransferFunction").with("inputs", inputs).with("fixed", &self.spec.fixed)
     }
 
     fn parameters(&self) -> Vec<Parameter> {
-        let mut all = self.spec.fixed().parameters(self.spec.names(), &self.values());
+        let mut all = self.spec.fixed.parameters(self.spec.names(), &self.values());
         for (input, history) in self.spec.inputs.iter().zip(&self.histories) {
             let named = |own: Parameter| Parameter { name: format!("{}.{}", input.name, own.name), ..own };
             all.extend(history.model.iter().flat_map(Model::parameters).map(named));
@@ -193,7 +195,7 @@ impl Model for Transfer {
     }
 
     /// The inputs' models have no part in the likelihood.
-    fn estimated(&self) -> usize {
+    fn estimated_count(&self) -> usize {
         self.spec.fixed_values().iter().filter(|value| value.is_none()).count()
     }
 
@@ -205,26 +207,6 @@ impl Model for Transfer {
                 .then(|| format!("{count} missing value{plural} of the input {name:?} filled {stand_in}"))
         };
         self.spec.inputs.iter().zip(&self.histories).filter_map(loss).collect()
-    }
-
-    fn has_starting_states(&self) -> bool {
-        self.spec.inputs.iter().any(|input| input.initials() > 0)
-    }
-
-    fn regressors(&self) -> &[String] {
-        &self.regressors
-    }
-
-    fn future_requirement(&self, regressor: &str) -> FutureRequirement {
-        let input = self.spec.inputs.iter().zip(&self.histories).find(|(input, _)| input.name == regressor);
-        input.map_or_else(FutureRequirement::default, |(input, history)| FutureRequirement {
-            delay: input.orders.delay,
-            is_modelled: history.model.is_some(),
-        })
-    }
-
-    fn model_df(&self) -> usize {
-        self.noise.model_df()
     }
 
     fn equation(&self, y: &str) -> Vec<String> {
@@ -286,16 +268,14 @@ impl Model for Transfer {
         Ok(())
     }
 
-    fn is_valid(&self) -> bool {
-        let (inputs, noise) = (&self.spec.inputs, &self.noise.spec);
-        let is_settled = |input: &Input| !matches!(input.model, Some(InputModel::AutoArima(_)));
-        [self.histories.len(), self.components.len()] == [inputs.len(); 2]
-            && self.regressors == self.spec.regressors()
-            && noise.validate().is_ok()
-            && self.noise.is_valid()
-            && noise.names() == self.spec.noise.names()
-            && inputs.iter().zip(&self.histories).zip(&self.components).all(|((input, history), component)| {
-                is_settled(input) && history.is_valid(input) && component.is_valid(input)
-            })
+    fn capabilities(&self) -> Capabilities<'_> {
+        Capabilities {
+            regression: Some(self),
+            residual_checks: Some(self),
+            imputation: Some(self),
+            arima_errors: Some(self),
+            impulse_response: Some(self),
+            ..Capabilities::default()
+        }
     }
 }

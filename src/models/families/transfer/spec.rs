@@ -1,19 +1,24 @@
 //! The options of a transfer-function model and the order of its parameters.
 
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 
 use super::identification::Orders;
 use super::model::Transfer;
 use crate::error::{Result, call_error};
 use crate::limits;
 use crate::math::simd::dispatch;
-use crate::models::families::arima::{self, ArimaSpec, AutoArima, Factor, Method, Parametrization};
-use crate::models::fixed::{Fixed, is_numbered, numbered};
-use crate::models::rows::Data;
-use crate::models::{AnyModel, Estimate, Estimator, Predictions};
+use crate::models::data::arma::orders::Factor;
+use crate::models::data::regressors::{FutureRequirement, RegressorRole, refuse_variables};
+use crate::models::data::rows::Data;
+use crate::models::data::rules::DataRules;
+use crate::models::families::arima;
+use crate::models::families::arima::{Arima, ArimaSpec, AutoArima, Method, Parametrization};
+use crate::models::fitting::fixed::{Fixed, is_numbered, numbered};
+use crate::models::results::Predictions;
+use crate::models::traits::{Estimate, Estimator, Model};
 
-/// What is made of an input before its first row. The order of the variants is part of the stored format.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+/// What is made of an input before its first row.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum PrePeriod {
     Estimated,
@@ -21,25 +26,45 @@ pub enum PrePeriod {
 }
 
 /// The model that forecasts an input.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Deserialize)]
 pub enum InputModel {
     Arima(ArimaSpec),
     /// A fit replaces it with its choice.
-    #[serde(skip_serializing)]
     AutoArima(AutoArima),
 }
 
 impl InputModel {
-    pub fn estimator(&self) -> &dyn Estimator {
+    /// Checks the options of the model of the input `name`.
+    fn validate(&self, name: &str) -> Result<()> {
+        let (checked, fixed) = match self {
+            Self::Arima(spec) => (spec.validate(), &spec.fixed),
+            Self::AutoArima(spec) => (spec.validate(), &spec.fixed),
+        };
+        checked.map_err(|error| call_error!("in the model of the input {name:?}, {error}"))?;
+        if !fixed.regressors(arima::is_reserved).is_empty() {
+            return Err(call_error!("the model of the input {name:?} can have no regressors"));
+        }
+        Ok(())
+    }
+
+    pub fn fit(&self, input: &Data) -> Result<Estimate<Arima>> {
         match self {
-            Self::Arima(spec) => spec,
-            Self::AutoArima(spec) => spec,
+            Self::Arima(spec) => spec.fit(input, None),
+            Self::AutoArima(spec) => spec.fit(input, None),
+        }
+    }
+
+    /// The model before any row, if the spec fixes every parameter.
+    pub fn unseen(&self) -> Result<Arima> {
+        match self {
+            Self::Arima(spec) => spec.unseen(),
+            Self::AutoArima(_) => Err(call_error!("an automatic model needs a fit")),
         }
     }
 }
 
-/// An input with its own lags. Its fields, in this order, are part of the stored format.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+/// An input with its own lags.
+#[derive(Clone, Debug, Deserialize)]
 pub struct Input {
     pub name: String,
     pub orders: Orders,
@@ -79,10 +104,10 @@ impl Input {
     }
 }
 
-/// A transfer-function model before it has seen data. Its fields, in this order, are part of the stored format.
+/// A transfer-function model before it has seen data.
 ///
 /// Its parameters are those of the noise but `sigma2`; each input's `omega`, `delta` and `initial` ones; and `sigma2`.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Deserialize)]
 pub struct TransferSpec {
     /// The noise, whose regressors are the simple inputs.
     pub noise: ArimaSpec,
@@ -114,8 +139,19 @@ impl TransferSpec {
         Ok(spec)
     }
 
+    /// True if a name is kept for a parameter, so that a regressor cannot have it.
+    fn is_reserved(&self, name: &str) -> bool {
+        arima::is_reserved(name) || self.is_of_input(name)
+    }
+
     fn is_of_input(&self, name: &str) -> bool {
         self.inputs.iter().any(|input| input.is_own(name) || input.of_model(name).is_some())
+    }
+
+    /// How much of a regressor's future a forecast needs.
+    pub(super) fn future_requirement(&self, regressor: &str) -> FutureRequirement {
+        let of = |input: &Input| FutureRequirement { delay: input.orders.delay, is_modelled: input.model.is_some() };
+        self.inputs.iter().find(|input| input.name == regressor).map(of).unwrap_or_default()
     }
 
     /// The simple inputs, and then the others.
@@ -188,11 +224,7 @@ impl Estimator for TransferSpec {
         limits::check("the sum of the denominators' orders", total(1), 0, limits::ORDER)?;
         let spec = self.settled(&self.own_regressors())?;
         for (name, model) in spec.inputs.iter().filter_map(|input| Some((&input.name, input.model.as_ref()?))) {
-            let model = model.estimator();
-            model.validate().map_err(|error| call_error!("in the model of the input {name:?}, {error}"))?;
-            if !model.fixed().regressors(arima::is_reserved).is_empty() {
-                return Err(call_error!("the model of the input {name:?} can have no regressors"));
-            }
+            model.validate(name)?;
         }
         let is_shown = |name: &str| self.inputs.iter().all(|input| input.of_model(name).is_none());
         Fixed(self.fixed.0.iter().filter(|(name, _)| is_shown(name)).cloned().collect())
@@ -200,53 +232,44 @@ impl Estimator for TransferSpec {
         spec.noise.validate().and(spec.variables(&spec.fixed_values()).map(|_| ()))
     }
 
-    fn fixed(&self) -> &Fixed {
-        &self.fixed
-    }
-
-    fn takes_regressors(&self) -> bool {
-        true
-    }
-
-    fn is_reserved(&self, name: &str) -> bool {
-        arima::is_reserved(name) || self.is_of_input(name)
-    }
-
-    /// Checks that each input is among the regressors.
-    fn check_regressors(&self, regressors: &[&str]) -> Result<()> {
-        match self.inputs.iter().find(|input| !regressors.contains(&input.name.as_str())) {
-            Some(Input { name, .. }) => Err(call_error!("the model has the input {name:?}, so exog= must hold it")),
-            None => Ok(()),
+    fn rules(&self) -> DataRules<'_> {
+        DataRules {
+            period: self.noise.period,
+            has_free_level: self.noise.differences() > 0 || (self.noise.constant && self.fixed.get("mean").is_none()),
+            starts_at_first_row: true,
+            has_starting_states: self.inputs.iter().any(|input| input.initials() > 0),
+            takes_regressors: true,
+            ..DataRules::default()
         }
     }
 
-    fn remembers(&self, name: &str) -> bool {
-        self.inputs.iter().any(|input| input.name == name && input.orders.has_memory())
+    fn check_inputs(&self, variables: &[&str], regressors: &[&str]) -> Result<()> {
+        refuse_variables(|| self.label(), variables)?;
+        if let Some(Input { name, .. }) = self.inputs.iter().find(|input| !regressors.contains(&input.name.as_str())) {
+            return Err(call_error!("the model has the input {name:?}, so exog= must hold it"));
+        }
+        self.fixed.check_regressors(regressors, |name| self.is_reserved(name))
     }
 
-    fn starts_at_first_row(&self) -> bool {
-        true
-    }
-
-    fn period(&self) -> usize {
-        self.noise.period
-    }
-
-    fn has_free_level(&self) -> bool {
-        self.noise.differences() > 0 || (self.noise.constant && self.fixed.get("mean").is_none())
+    fn regressor_role(&self, name: &str) -> RegressorRole {
+        RegressorRole {
+            is_required: self.fixed.mentions(name),
+            is_lagged: self.inputs.iter().any(|input| input.name == name && input.orders.has_memory()),
+            future: Some(self.future_requirement(name)),
+        }
     }
 
     fn estimate(&self, data: &Data, predictions: Option<&mut Predictions>) -> Result<Estimate> {
-        dispatch!(V => super::estimate::estimate::<V>(self, data, predictions))
+        dispatch!(V => super::estimate::estimate::<V>(self, data, predictions)).map(Estimate::boxed)
     }
 
-    fn given(&self) -> Result<AnyModel> {
+    fn given(&self) -> Result<Box<dyn Model>> {
         let mut spec = self.settled(&self.own_regressors())?;
         spec.inputs.iter_mut().for_each(|input| input.pre_period = PrePeriod::Zero);
         let is_initial =
             |input: &Input, name: &str| input.suffix(name).is_some_and(|own| is_numbered(own, &["initial"]));
         spec.fixed.0.retain(|(name, _)| !self.inputs.iter().any(|input| is_initial(input, name)));
-        Transfer::unseen(spec).map(AnyModel::Transfer)
+        Ok(Box::new(Transfer::unseen(spec)?))
     }
 }
 

@@ -11,7 +11,7 @@ use crate::series::vector::places;
 impl Varma {
     /// Gives whitened innovations the errors' own covariance. That leaves the one-step errors of a settled filter as they
     /// are, and shrinks the first ones to their size. A row that lacks any is missing.
-    pub fn rescale(&self, whitened: &mut [f64]) -> Result<()> {
+    pub(super) fn rescale_innovations(&self, whitened: &mut [f64]) -> Result<()> {
         let root = self.with_form(|form| form.noise(&self.values).root())?;
         for row in whitened.chunks_exact_mut(root.rows()) {
             let z = row.to_vec();
@@ -23,7 +23,7 @@ impl Varma {
     /// `n` times the variance of each residual cross-correlation at lags `1..=max_lag` (Li and McLeod, 1981).
     ///
     /// The correlations are a white noise's less their regression on their derivatives by the estimated coefficients.
-    pub fn correlation_variances(&self, max_lag: usize) -> Result<Vec<f64>> {
+    pub(super) fn residual_correlation_variances(&self, max_lag: usize) -> Result<Vec<f64>> {
         let (free, k) = (self.are_free(), self.names().len());
         let (form_of, noise) = self.with_form(|form| (form.matrices(&self.values), form.noise(&self.values)))?;
         let ([ar, ma], sizes): (_, Vec<f64>) = (form_of, (0..k).map(|i| noise[i][i].sqrt()).collect());

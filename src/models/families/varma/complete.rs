@@ -6,13 +6,13 @@
 //!
 //! `-2 loglik = n (k ln(2 pi) + ln |Sigma|) + ln |I + H'H| + z'z - z'H (I + H'H)^-1 H'z`.
 
-use super::form::Form;
 use crate::interrupt;
 use crate::math::distributions::LN_2PI;
 use crate::math::elementary::ln;
 use crate::math::linalg::{Matrix, add_multiple, inner};
 use crate::math::lyapunov::long_run;
 use crate::math::simd::{Real, vectorized};
+use crate::models::data::arma::state_space::Form;
 
 /// The rows that are worked on together.
 const BLOCK: usize = 16;

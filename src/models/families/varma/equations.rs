@@ -1,10 +1,10 @@
 //! A VAR's equations of one order, on its sample's scale: their coefficients, errors and covariances.
 
-use super::form::Form;
 use super::sample::Sample;
 use crate::error::{Result, data_error};
 use crate::math::gram::Sweep;
 use crate::math::linalg::{Matrix, dot};
+use crate::models::data::arma::state_space::Form;
 use crate::series::vector::correlation::Covariances;
 use crate::series::vector::whittle::Predictors;
 use crate::series::vector::{Standardised, places};

@@ -1,7 +1,6 @@
 //! A VARMA model by maximum likelihood.
 
 use super::complete;
-use super::form::Form;
 use super::model::Varma;
 use super::spec::VarmaSpec;
 use super::starts::starts;
@@ -11,10 +10,14 @@ use crate::kalman::search::{LocalMaximum, Problem, Shortcut, Tries};
 use crate::math::linalg::Matrix;
 use crate::math::polynomial::{differencing, divide};
 use crate::math::simd::{LANES, Vector, dispatch};
-use crate::models::fixed::require_observations;
-use crate::models::inference::{Uncertainty, verdict};
-use crate::models::rows::Data;
-use crate::models::{AnyModel, Estimate, Predictions, Status};
+use crate::models::data::arma::state_space::Form;
+use crate::models::data::rows::Data;
+use crate::models::fitting::fixed::require_observations;
+use crate::models::fitting::inference::search_findings;
+use crate::models::results::Predictions;
+use crate::models::results::findings::Findings;
+use crate::models::results::uncertainty::Uncertainty;
+use crate::models::traits::Estimate;
 use crate::series::difference::Differencing;
 use crate::series::observed::{all_finite, bridge, count_observed, trimmed};
 use crate::series::vector::{Standardised, Variables, interleaved, observed_rows, places};
@@ -91,7 +94,7 @@ impl Scaled {
     }
 }
 
-pub fn estimate(spec: &VarmaSpec, data: &Data, predictions: Option<&mut Predictions>) -> Result<Estimate> {
+pub fn estimate(spec: &VarmaSpec, data: &Data, predictions: Option<&mut Predictions>) -> Result<Estimate<Varma>> {
     let (y, hidden) = (data.named(), spec.hidden(data.width()));
     let differences = spec.preparation.differences(y.names)?;
     let form = spec.form(&differences);
@@ -99,15 +102,15 @@ pub fn estimate(spec: &VarmaSpec, data: &Data, predictions: Option<&mut Predicti
     let free: Vec<usize> = (0..given.len()).filter(|&p| given[p].is_none()).collect();
     let mut values: Vec<f64> = given.iter().map(|value| value.unwrap_or(0.0)).collect();
     let count = given.len() - hidden;
-    let (mut status, mut notes, mut uncertainty) = (Status::Ok, vec![], Uncertainty::unknown(count));
+    let (mut findings, mut uncertainty) = (Findings::default(), Uncertainty::unknown(count));
     if !free.is_empty() {
         require_observations(count_observed(y.values), form.states() - form.core(), &given)?;
         let scaled = Scaled::new(spec, form, y, &given)?;
         let peak = scaled.maximise(form, &given, &free)?;
-        (status, notes) = verdict(peak.converged, peak.covariance.is_some());
+        findings = search_findings(peak.converged, peak.covariance.is_some());
         for (radius, side) in form.radii(&peak.values).into_iter().zip(["stationary", "invertible"]) {
             if radius > 0.999 {
-                notes.push(format!("the model is barely {side}, so its standard errors are unreliable"));
+                findings.note(format!("the model is barely {side}, so its standard errors are unreliable"));
             }
         }
         free.iter().for_each(|&p| values[p] = scaled.centres[p] + scaled.units[p] * peak.values[p]);
@@ -117,7 +120,7 @@ pub fn estimate(spec: &VarmaSpec, data: &Data, predictions: Option<&mut Predicti
     }
     let mut model = Varma::new(spec.clone(), data.variables, &[], values, 0.0);
     let likelihood = model.start(data, predictions)?;
-    Ok(Estimate { model: AnyModel::Varma(model), uncertainty, likelihood, status, notes, candidates: vec![] })
+    Ok(Estimate::new(model, uncertainty, likelihood, findings))
 }
 
 /// The root mean square of the changes between observed values, which differ.

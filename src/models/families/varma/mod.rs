@@ -3,12 +3,13 @@
 //! With `w` the transformed and differenced series, a VAR is `w[t] = c + sum Phi_i w[t-i] + B x[t] + e[t]`, and a VARMA
 //! model is `w[t] - mu = sum Phi_i (w[t-i] - mu) + e[t] + sum Theta_j e[t-j]`.
 
+mod capabilities;
 mod checking;
 mod complete;
 mod equations;
-pub mod form;
 mod likelihood;
 mod model;
+mod record;
 mod regression;
 mod sample;
 mod spec;
@@ -17,6 +18,10 @@ mod theory;
 
 pub use model::Varma;
 pub use spec::VarmaSpec;
+
+/// The specs that the tests of every family try it with.
 #[cfg(test)]
-pub use spec::example;
-pub use theory::{Causality, Granger, Impulse, Response};
+pub(crate) fn examples() -> Vec<crate::models::fitting::spec::Spec> {
+    use crate::models::fitting::spec::Spec;
+    vec![Spec::new(spec::example())]
+}

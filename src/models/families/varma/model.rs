@@ -1,30 +1,33 @@
 //! A fitted VAR or VARMA model.
 
-use serde::{Deserialize, Serialize};
-
-use super::form::Form;
 use super::spec::VarmaSpec;
 use crate::error::Result;
 use crate::kalman::StateEstimate;
-use crate::kalman::layout::{Layout, Start};
+use crate::kalman::layout::Layout;
 use crate::kalman::passes::Kalman;
-use crate::limits;
-use crate::models::rows::Data;
-use crate::models::shocks::Draws;
-use crate::models::summary::{number, term};
-use crate::models::{Estimator, ForecastMoments, LogLikelihood, Model, Parameter, Predictions, filtered};
+use crate::models::capabilities::Capabilities;
+use crate::models::data::arma::state_space::Form;
+use crate::models::data::rows::Data;
+use crate::models::data::rules::DataRules;
+use crate::models::data::shocks::Draws;
+use crate::models::fitting::kalman;
+use crate::models::results::keywords::{Keywords, Value};
+use crate::models::results::text::{number, term};
+use crate::models::results::{ForecastMoments, LogLikelihood, Parameter, Predictions};
+use crate::models::traits::{Estimator, Model};
 use crate::series::vector::LONE;
+use crate::series::vector::preparation::Each;
 
 /// The most terms that an equation shows.
 const SHOWN: usize = 12;
 
-/// A fitted VAR or VARMA model. Its fields, in this order, are part of the stored format.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+/// A fitted VAR or VARMA model.
+#[derive(Clone, Debug)]
 pub struct Varma {
     /// The options, with the order settled.
     pub spec: VarmaSpec,
-    variables: Vec<String>,
-    regressors: Vec<String>,
+    pub(super) variables: Vec<String>,
+    pub(super) regressors: Vec<String>,
     /// In the order of [`Form`].
     pub values: Vec<f64>,
     /// The degrees of freedom that a VAR's equations leave, all together.
@@ -103,14 +106,6 @@ impl Varma {
         })
     }
 
-    /// That of a VAR which can start in its long-run distribution. Filling its first rows from a diffuse start would
-    /// divide by its coefficients.
-    pub fn stationary_layout(&self) -> Result<Option<Layout>> {
-        let (mut layout, lags) = (self.layout()?, self.names().len() * self.spec.order[0]);
-        layout.start[..lags].fill(Start::Stationary);
-        Ok((self.spec.is_regression() && self.regressors.is_empty() && self.has_roots_outside()?[0]).then_some(layout))
-    }
-
     /// Whether each value was estimated.
     pub(super) fn are_free(&self) -> Vec<bool> {
         let hidden = std::iter::repeat_n(false, self.spec.hidden(self.names().len()));
@@ -127,7 +122,7 @@ impl Varma {
         let (layout, mut first, mut likelihood) = (self.layout()?, 0, LogLikelihood::default());
         for end in (0..data.len()).filter(|&t| data.exog.iter().any(|x| x.values[t].is_nan())).chain([data.len()]) {
             let kalman = Kalman { layout: &layout, values: &self.values };
-            let tally = filtered::advance(kalman, state_estimate, &data.slice(first..end), predictions.as_deref_mut())?;
+            let tally = kalman::advance(kalman, state_estimate, &data.slice(first..end), predictions.as_deref_mut())?;
             (likelihood.loglik, likelihood.used, first) =
                 (likelihood.loglik + tally.loglik, likelihood.used + tally.rows, end + 1);
             if end < data.len() {
@@ -140,8 +135,29 @@ impl Varma {
 }
 
 impl Model for Varma {
-    fn spec(&self) -> &dyn Estimator {
-        &self.spec
+    fn label(&self) -> String {
+        self.spec.label()
+    }
+
+    fn rules(&self) -> DataRules<'_> {
+        self.spec.rules()
+    }
+
+    fn keywords(&self) -> Keywords {
+        let VarmaSpec { method, order, constant, preparation, fixed, .. } = &self.spec;
+        let keywords = match self.spec.is_regression() {
+            true => Keywords::of("VAR").with("order", order[0]),
+            false => Keywords::of("VARMA").with("order", Value::tuple(*order)),
+        };
+        let has_season = !matches!(preparation.seasonal_diff, Each::All(0));
+        keywords
+            .with("method", Value::choice(method))
+            .with("constant", *constant)
+            .with("d", &preparation.diff)
+            .with("seasonal_d", &preparation.seasonal_diff)
+            .with("period", has_season.then_some(preparation.period))
+            .with("fixed", fixed)
+            .with_transform(preparation)
     }
 
     fn parameters(&self) -> Vec<Parameter> {
@@ -155,23 +171,8 @@ impl Model for Varma {
         self.values.len().saturating_sub(self.spec.hidden(self.variables.len().max(1)))
     }
 
-    fn estimated(&self) -> usize {
+    fn estimated_count(&self) -> usize {
         self.parameter_count().saturating_sub(self.spec.fixed.0.len())
-    }
-
-    fn variables(&self) -> &[String] {
-        &self.variables
-    }
-
-    fn regressors(&self) -> &[String] {
-        &self.regressors
-    }
-
-    fn model_df(&self) -> usize {
-        let count = |form: Form| {
-            self.are_free()[form.width()..form.covariance(0, 0)].iter().filter(|&&is_free| is_free).count()
-        };
-        self.with_form(count).unwrap_or(0)
     }
 
     fn degradations(&self) -> Vec<String> {
@@ -212,11 +213,7 @@ impl Model for Varma {
                 .replace("= 0 +", "=")
             };
             let is_plain = form.states() == form.core()
-                && self
-                    .spec
-                    .preparation
-                    .scales(&names)
-                    .is_ok_and(|scales| scales.iter().all(|&scale| scale == Default::default()));
+                && self.spec.preparation.transform_of(&names).is_ok_and(|transform| transform.is_none());
             (0..k)
                 .map(line)
                 .chain((!is_plain).then(|| "Each variable stands for its transformed and differenced values".into()))
@@ -237,12 +234,7 @@ impl Model for Varma {
     }
 
     fn forecast(&self, horizon: usize, exog: &[&[f64]], _: Draws) -> Result<ForecastMoments> {
-        filtered::forecast(
-            Kalman { layout: &self.layout()?, values: &self.values },
-            &self.state_estimate,
-            horizon,
-            exog,
-        )
+        kalman::forecast(Kalman { layout: &self.layout()?, values: &self.values }, &self.state_estimate, horizon, exog)
     }
 
     fn simulate(&self, horizon: usize, exog: &[&[f64]], paths: &mut [f64]) -> Result<()> {
@@ -250,12 +242,16 @@ impl Model for Varma {
         Ok(())
     }
 
-    fn is_valid(&self) -> bool {
-        let fits = |form: Form| {
-            self.values.len() == form.slope(self.regressors.len(), 0) && self.state_estimate.is_valid(form.states())
-        };
-        self.variables.len() <= limits::VARIABLES
-            && (self.regressors.is_empty() || self.spec.is_regression())
-            && self.with_form(fits).unwrap_or(false)
+    fn capabilities(&self) -> Capabilities<'_> {
+        Capabilities {
+            regression: Some(self),
+            multivariate: Some(self),
+            residual_checks: Some(self),
+            states: Some(self),
+            imputation: Some(self),
+            vector_arma: Some(self),
+            impulse_response: Some(self),
+            ..Capabilities::default()
+        }
     }
 }

@@ -1,7 +1,6 @@
 //! Fits a VAR, and chooses its order.
 
 use super::equations::Equations;
-use super::form::Form;
 use super::model::Varma;
 use super::sample::Sample;
 use super::spec::{Method, VarmaSpec};
@@ -9,9 +8,13 @@ use crate::error::{Result, data_error};
 use crate::limits;
 use crate::math::gram::Sweep;
 use crate::math::linalg::Matrix;
-use crate::models::inference::Uncertainty;
-use crate::models::rows::Data;
-use crate::models::{AnyModel, Candidate, Estimate, LogLikelihood, Model, Predictions, Status};
+use crate::models::capabilities::Regression;
+use crate::models::data::arma::state_space::Form;
+use crate::models::data::rows::Data;
+use crate::models::results::findings::Findings;
+use crate::models::results::uncertainty::Uncertainty;
+use crate::models::results::{Candidate, LogLikelihood, Predictions};
+use crate::models::traits::{Estimate, Model};
 use crate::series::observed::all_finite;
 
 /// The order with the least criterion on the rows that the highest can use, every order tried, and any note.
@@ -54,7 +57,7 @@ fn choose_order(
         // The correction of Hurvich and Tsai (1993), which counts each equation's rows against its own coefficients.
         criteria[2] = 2.0 * (parameters as f64 * count / (count - own - equations as f64 - 1.0).max(0.0) - criteria[0]);
         best = if criteria[criterion] < best.0 { (criteria[criterion], p) } else { best };
-        table.push(Candidate::new(format!("VAR({p})"), criteria, None));
+        table.push(Candidate { is_on_shared_rows: true, ..Candidate::new(format!("VAR({p})"), criteria, None) });
     }
     // Where a variable has no noise left there is no likelihood, and the first such order is the simplest exact one.
     let order = table.iter().position(|candidate| candidate.loglik.is_nan()).filter(|&p| p > 0).unwrap_or(best.1);
@@ -66,7 +69,7 @@ fn choose_order(
     (order, table, Vec::from_iter((most < spec.order[0]).then_some(note)))
 }
 
-pub fn estimate(spec: &VarmaSpec, data: &Data, predictions: Option<&mut Predictions>) -> Result<Estimate> {
+pub fn estimate(spec: &VarmaSpec, data: &Data, predictions: Option<&mut Predictions>) -> Result<Estimate<Varma>> {
     let (names, mut candidates, mut notes) = (data.named().names, vec![], vec![]);
     let differences = spec.preparation.differences(names)?;
     let (mut spec, mut regressors): (_, Vec<&str>) = (spec.clone(), data.exog.iter().map(|x| x.name).collect());
@@ -75,14 +78,7 @@ pub fn estimate(spec: &VarmaSpec, data: &Data, predictions: Option<&mut Predicti
         let mut model = Varma::new(spec, data.variables, &regressors, values, 0.0);
         let (likelihood, uncertainty) =
             (model.start(data, predictions)?, Uncertainty::unknown(model.parameter_count()));
-        return Ok(Estimate {
-            model: AnyModel::Varma(model),
-            uncertainty,
-            likelihood,
-            status: Status::Ok,
-            notes,
-            candidates,
-        });
+        return Ok(Estimate::new(model, uncertainty, likelihood, Findings::default()));
     }
 
     let mut sample = Sample::new(&spec, data)?;
@@ -119,13 +115,13 @@ pub fn estimate(spec: &VarmaSpec, data: &Data, predictions: Option<&mut Predicti
     if lost > 0.0 && data.y.iter().any(|y| y.is_nan()) {
         notes.push(format!("fitted to {} whole rows, as gaps spoil {lost} more", equations.count()));
     }
-    let mut found =
-        Estimate { model: AnyModel::Varma(model), uncertainty, likelihood, status: Status::Ok, notes, candidates };
+    let mut found = Estimate { model, uncertainty, likelihood, findings: Findings::default(), candidates };
+    found.findings.extend(notes);
     if is_replaced {
-        found = found.stepped_down("gaps bias the autocovariances, so least squares stands in");
+        found = found.with_fallback("gaps bias the autocovariances, so least squares stands in");
     }
     if !(loglik.is_finite() && equations.has_full_rank()) {
-        found = found.stepped_down(
+        found = found.with_fallback(
             "a variable is constant or follows exactly from the others, so some coefficients or errors are zero",
         );
     }

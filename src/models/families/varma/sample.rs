@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::math::distributions::LN_2PI;
 use crate::math::gram::Sweep;
 use crate::math::linalg::{Matrix, dot};
-use crate::models::rows::Data;
+use crate::models::data::rows::Data;
 use crate::series::observed::Observed;
 use crate::series::vector::autoregression::{cross_products, lagged};
 use crate::series::vector::{Standardised, Variables, observed_rows};

@@ -1,23 +1,26 @@
 //! The options of a VAR or VARMA model, and its parameters' names.
 
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 
-use super::form::Form;
 use super::model::Varma;
 use super::{likelihood, regression};
 use crate::error::{Result, call_error};
 use crate::kalman::StateEstimate;
 use crate::limits;
-use crate::models::fixed::{Fixed, require_all};
-use crate::models::inference::Criterion;
-use crate::models::rows::Data;
-use crate::models::{AnyModel, Estimate, Estimator, Predictions};
+use crate::models::data::arma::state_space::Form;
+use crate::models::data::regressors::{RegressorRole, refuse_regressors};
+use crate::models::data::rows::Data;
+use crate::models::data::rules::DataRules;
+use crate::models::fitting::fixed::{Fixed, require_all};
+use crate::models::fitting::inference::Criterion;
+use crate::models::results::Predictions;
+use crate::models::traits::{Estimate, Estimator, Model};
 use crate::series::difference::Differencing;
-use crate::series::vector::places;
 use crate::series::vector::preparation::Preparation;
+use crate::series::vector::{Variables, places};
 
-/// How the model is fitted. The order of the variants is part of the stored format.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+/// How the model is fitted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Method {
     /// A VAR, by least squares.
@@ -30,8 +33,8 @@ pub enum Method {
     Conditional,
 }
 
-/// The options. Its fields, in this order, are part of the stored format.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+/// The options.
+#[derive(Clone, Debug, Deserialize)]
 pub struct VarmaSpec {
     pub(super) method: Method,
     /// `p` and `q`; with a criterion, `p` is the most that is tried.
@@ -86,6 +89,40 @@ impl VarmaSpec {
         if self.constant { 0 } else { variables }
     }
 
+    /// Checks the model's size with these inputs, and gives those of its parameters' names that could clash or be fixed.
+    fn checked_names(&self, variables: &[&str], regressors: &[&str]) -> Result<Vec<String>> {
+        if let (Method::YuleWalker, [name, ..]) = (self.method, regressors) {
+            return Err(call_error!(
+                "method='yule_walker' takes no regressors, but exog has {name:?}; use method='ls'"
+            ));
+        }
+        let differences = self.preparation.differences(variables)?;
+        // A search's order is capped to what fits.
+        let settled = Self {
+            order: if self.criterion.is_some() { [self.order[0].min(1), 0] } else { self.order },
+            ..self.clone()
+        };
+        let form = settled.form(&differences);
+        limits::check("the model's number of states", form.states(), 1, limits::KALMAN_STATES)?;
+        let count = form.slope(regressors.len(), 0);
+        limits::check("the number of parameters", count, 1, limits::VECTOR_PARAMETERS)?;
+        if !self.is_regression() {
+            limits::check(
+                "the number of parameters to estimate",
+                count.saturating_sub(self.fixed.0.len()),
+                0,
+                limits::SEARCHED,
+            )?;
+        }
+        if !self.fixed.0.is_empty() {
+            self.validate_given(form, &self.given_values(form, variables, regressors))?;
+        } else if regressors.is_empty() && !variables.iter().any(|name| name.contains('.')) {
+            // No name can clash or be wrong, and writing them all out would be a tenth of a small fit.
+            return Ok(vec![]);
+        }
+        Ok(settled.names(variables, regressors).split_off(self.hidden(variables.len())))
+    }
+
     /// Checks the covariance and, unless it is a VAR, the roots, wherever `given` settles them.
     fn validate_given(&self, form: Form, given: &[Option<f64>]) -> Result<()> {
         let (k, [p, q], values): (_, _, Vec<f64>) =
@@ -138,53 +175,27 @@ impl Estimator for VarmaSpec {
         self.preparation.validate(["d", "seasonal_d"])
     }
 
-    fn fixed(&self) -> &Fixed {
-        &self.fixed
-    }
-
-    fn takes_regressors(&self) -> bool {
-        self.method == Method::Ls
-    }
-
-    fn preparation(&self) -> Option<&Preparation> {
-        Some(&self.preparation)
-    }
-
-    fn parameter_names(&self, variables: &[&str], regressors: &[&str]) -> Result<Option<Vec<String>>> {
-        if let (Method::YuleWalker, [name, ..]) = (self.method, regressors) {
-            return Err(call_error!(
-                "method='yule_walker' takes no regressors, but exog has {name:?}; use method='ls'"
-            ));
+    fn rules(&self) -> DataRules<'_> {
+        DataRules {
+            period: self.preparation.period,
+            takes_regressors: self.method == Method::Ls,
+            preparation: Some(&self.preparation),
+            ..DataRules::default()
         }
-        let differences = self.preparation.differences(variables)?;
-        // A search's order is capped to what fits.
-        let settled = Self {
-            order: if self.criterion.is_some() { [self.order[0].min(1), 0] } else { self.order },
-            ..self.clone()
-        };
-        let form = settled.form(&differences);
-        limits::check("the model's number of states", form.states(), 1, limits::KALMAN_STATES)?;
-        let count = form.slope(regressors.len(), 0);
-        limits::check("the number of parameters", count, 1, limits::VECTOR_PARAMETERS)?;
+    }
+
+    fn check_inputs(&self, variables: &[&str], regressors: &[&str]) -> Result<()> {
+        let variables = Variables::new(&[], variables).names;
+        let names = self.checked_names(variables, regressors)?;
         if !self.is_regression() {
-            limits::check(
-                "the number of parameters to estimate",
-                count.saturating_sub(self.fixed.0.len()),
-                0,
-                limits::SEARCHED,
-            )?;
+            refuse_regressors(|| self.label(), regressors)?;
         }
-        if !self.fixed.0.is_empty() {
-            self.validate_given(form, &self.given_values(form, variables, regressors))?;
-        } else if regressors.is_empty() && !variables.iter().any(|name| name.contains('.')) {
-            // No name can clash or be wrong, and writing them all out would be a tenth of a small fit.
-            return Ok(Some(vec![]));
-        }
-        Ok(Some(settled.names(variables, regressors).split_off(self.hidden(variables.len()))))
+        self.preparation.transform_of(variables)?;
+        self.fixed.check_parameters(&names)
     }
 
-    fn period(&self) -> usize {
-        self.preparation.period
+    fn regressor_role(&self, name: &str) -> RegressorRole {
+        self.fixed.regressor_role(name)
     }
 
     fn estimate(&self, data: &Data, predictions: Option<&mut Predictions>) -> Result<Estimate> {
@@ -193,10 +204,11 @@ impl Estimator for VarmaSpec {
         } else {
             likelihood::estimate(self, data, predictions)
         }
+        .map(Estimate::boxed)
     }
 
     /// The variables are those that have a `sigma2`, in the order that the covariances' names show.
-    fn given(&self) -> Result<AnyModel> {
+    fn given(&self) -> Result<Box<dyn Model>> {
         let mut names: Vec<&str> = self.fixed.0.iter().filter_map(|(name, _)| name.strip_prefix("sigma2.")).collect();
         let all = names.clone();
         names.sort_by_key(|own| {
@@ -207,12 +219,12 @@ impl Estimator for VarmaSpec {
                 "without a fit, fixed must give every parameter, such as 'sigma2.y1' for each variable"
             ));
         }
-        self.fixed.validate(&self.parameter_names(&names, &[])?.unwrap_or_default(), |_| true)?;
+        self.fixed.validate(&self.checked_names(&names, &[])?, |_| true)?;
         let differences = self.preparation.differences(&names)?;
         let values = require_all(&self.names(&names, &[]), &self.given_values(self.form(&differences), &names, &[]))?;
         let mut model = Varma::new(self.clone(), &names, &[], values, 0.0);
         model.state_estimate = StateEstimate::initial(&model.layout()?, &model.values).pinned();
-        Ok(AnyModel::Varma(model))
+        Ok(Box::new(model))
     }
 }
 

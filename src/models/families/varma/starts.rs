@@ -1,8 +1,8 @@
 //! Where the search for a VARMA model starts: the regressions of Hannan and Rissanen (1982).
 
-use super::form::Form;
 use crate::math::gram::Sweep;
 use crate::math::linalg::Matrix;
+use crate::models::data::arma::state_space::Form;
 use crate::series::vector::autoregression::{cross_products, lagged};
 use crate::series::vector::places;
 

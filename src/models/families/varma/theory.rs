@@ -1,17 +1,17 @@
 //! What a model's coefficients imply: its roots, its impulse responses and Granger's test.
 
 use realfft::num_complex::Complex64;
-use serde::Deserialize;
 
-use super::form::Form;
 use super::model::Varma;
-use crate::error::{Result, call_error, data_error};
+use crate::error::{Result, data_error};
 use crate::limits;
 use crate::math::distributions::f_tail;
 use crate::math::eigen::eigenvalues;
 use crate::math::linalg::{Matrix, dot};
-use crate::models::families::arima::Root;
-use crate::models::inference::Uncertainty;
+use crate::models::data::arma::state_space::Form;
+use crate::models::data::arma::theory::Root;
+use crate::models::results::systems::{Causality, Granger, Impulse, Response};
+use crate::models::results::uncertainty::Uncertainty;
 use crate::series::vector::places;
 
 impl Form<'_> {
@@ -50,79 +50,9 @@ pub(super) fn quotient(above: &[Matrix], below: &[Matrix], sign: f64, k: usize, 
     series
 }
 
-/// The options of the impulse responses.
-#[derive(Clone, Copy, Debug, Deserialize)]
-pub struct Impulse {
-    /// The last step.
-    pub horizon: usize,
-    /// Whether the impulses are uncorrelated, of one standard deviation, by the Cholesky factor of the covariance.
-    orthogonal: bool,
-    /// Whether the impulse is kept up.
-    pub cumulative: bool,
-}
-
-/// What one impulse does to one variable.
-#[derive(Clone, Debug)]
-pub struct Response {
-    /// The rows since the impulse.
-    pub step: usize,
-    /// The variable whose error it is.
-    pub impulse: String,
-    /// The variable that responds.
-    pub response: String,
-    /// By how much.
-    pub value: f64,
-}
-
-/// The options of Granger's test. A side that is left out stands for each variable in turn.
-#[derive(Clone, Debug, Deserialize)]
-pub struct Granger {
-    cause: Option<Vec<String>>,
-    effect: Option<Vec<String>>,
-}
-
-/// The F test that some variables' lags are absent from some equations.
-#[derive(Clone, Debug)]
-pub struct Causality {
-    /// The former.
-    pub cause: String,
-    /// The latter.
-    pub effect: String,
-    /// Wald's statistic over `df`.
-    pub statistic: f64,
-    /// Its p-value.
-    pub p_value: f64,
-    /// The coefficients that are tested.
-    pub df: usize,
-    /// The degrees of freedom that all the equations leave.
-    pub residual_df: usize,
-}
-
-impl Impulse {
-    /// Checks the options.
-    pub fn validate(&self) -> Result<()> {
-        limits::check("horizon", self.horizon, 0, limits::HORIZON)
-    }
-}
-
-impl Granger {
-    /// Checks the options.
-    pub fn validate(&self) -> Result<()> {
-        match (&self.cause, &self.effect) {
-            (Some(names), _) | (_, Some(names)) if names.is_empty() => {
-                Err(call_error!("cause and effect must each name a variable"))
-            }
-            (Some(cause), Some(effect)) if cause.iter().any(|name| effect.contains(name)) => {
-                Err(call_error!("cause and effect must name different variables"))
-            }
-            _ => Ok(()),
-        }
-    }
-}
-
 impl Varma {
     /// The roots of both determinants, the smallest of each first. Those at infinity are left out.
-    pub fn roots(&self) -> Result<Vec<Root>> {
+    pub(super) fn determinant_roots(&self) -> Result<Vec<Root>> {
         let mut all = Vec::new();
         for (polynomial, roots) in
             ["ar", "ma"].into_iter().zip(self.with_form(|form| form.inverse_roots(&self.values))?)
@@ -138,13 +68,8 @@ impl Varma {
         Ok(all)
     }
 
-    /// Whether it is stationary, and whether it is invertible.
-    pub fn has_roots_outside(&self) -> Result<[bool; 2]> {
-        self.with_form(|form| form.radii(&self.values).map(|radius| radius < 1.0))
-    }
-
     /// The responses of the transformed and differenced variables, from step zero.
-    pub fn impulse_response(&self, Impulse { horizon, orthogonal, cumulative }: Impulse) -> Result<Vec<Response>> {
+    pub(super) fn responses(&self, Impulse { horizon, orthogonal, cumulative }: Impulse) -> Result<Vec<Response>> {
         let (names, ([ar, ma], noise)) =
             (self.names(), self.with_form(|form| (form.matrices(&self.values), form.noise(&self.values)))?);
         let k = names.len();
@@ -164,7 +89,11 @@ impl Varma {
     }
 
     /// A test for each cause and effect.
-    pub fn granger(&self, uncertainty: &Uncertainty, Granger { cause, effect }: &Granger) -> Result<Vec<Causality>> {
+    pub(super) fn granger_tests(
+        &self,
+        uncertainty: &Uncertainty,
+        Granger { cause, effect }: &Granger,
+    ) -> Result<Vec<Causality>> {
         if !self.spec.is_regression() {
             return Err(data_error!("Granger's test needs a VAR, since a moving average carries causes too"));
         }

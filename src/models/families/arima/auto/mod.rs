@@ -10,15 +10,19 @@ use serde::Deserialize;
 
 use self::order_search::OrderSearch;
 use super::estimate::estimate;
+use super::model::Arima;
 use super::sample::Sample;
 use super::spec::{ArimaSpec, is_reserved};
 use crate::error::{Result, call_error};
 use crate::limits;
 use crate::math::simd::{Vector, dispatch};
-use crate::models::fixed::Fixed;
-use crate::models::inference::Criterion;
-use crate::models::rows::Data;
-use crate::models::{AnyModel, Estimate, Estimator, Predictions, Status};
+use crate::models::data::regressors::{RegressorRole, refuse_variables};
+use crate::models::data::rows::Data;
+use crate::models::data::rules::DataRules;
+use crate::models::fitting::fixed::Fixed;
+use crate::models::fitting::inference::Criterion;
+use crate::models::results::Predictions;
+use crate::models::traits::{Estimate, Estimator};
 use crate::series::difference::Differencing;
 use crate::series::ndiffs::{DifferenceTest, Ndiffs, Nsdiffs};
 use crate::series::observed::count_observed;
@@ -53,7 +57,7 @@ pub struct AutoArima {
     search: Strategy,
     test: DifferenceTest,
     /// Only regressors' coefficients.
-    fixed: Fixed,
+    pub(in crate::models::families) fixed: Fixed,
 }
 
 impl AutoArima {
@@ -104,25 +108,30 @@ impl AutoArima {
         Ok([self.d.unwrap_or_else(|| ordinary.count(&noise).unwrap_or(0)), seasonal_d])
     }
 
-    fn select<V: Vector>(&self, data: &Data, predictions: Option<&mut Predictions>) -> Result<Estimate> {
+    /// [`Estimator::estimate`], for a family that builds on the fitted model.
+    pub fn fit(&self, data: &Data, predictions: Option<&mut Predictions>) -> Result<Estimate<Arima>> {
+        dispatch!(V => self.select::<V>(data, predictions))
+    }
+
+    fn select<V: Vector>(&self, data: &Data, predictions: Option<&mut Predictions>) -> Result<Estimate<Arima>> {
         let observed = count_observed(data.y);
         let is_seasonal = Nsdiffs::can_judge(self.period, observed);
         if let Some(spec) = self.without_noise(data, is_seasonal) {
-            return Ok(Estimate { status: Status::Fallback, ..estimate::<V>(&spec, data, predictions)? });
+            return Ok(estimate::<V>(&spec, data, predictions)?.with_fallback(""));
         }
         let differences = self.differences(data, is_seasonal)?;
         let spare = observed.saturating_sub(differences[0] + differences[1] * self.period + data.exog.len());
         if spare < FEWEST {
             let constant = self.constant.unwrap_or(differences == [0, 0]);
             let found = estimate::<V>(&self.white_noise(differences, constant), data, predictions)?;
-            return Ok(found.stepped_down("the series is too short to choose among models"));
+            return Ok(found.with_fallback("the series is too short to choose among models"));
         }
         let mut order_search = OrderSearch::<V>::new(self, data, differences)?;
         strategies::run(self, &mut order_search, observed);
         let found = order_search.finish(data, predictions)?;
         let skipped = self.period > 1 && !is_seasonal && self.seasonal_d.is_none() && self.max_seasonal_order != [0; 3];
         Ok(if skipped {
-            found.stepped_down("the series is too short to show a season, which takes over two periods")
+            found.with_fallback("the series is too short to show a season, which takes over two periods")
         } else {
             found
         })
@@ -146,31 +155,21 @@ impl Estimator for AutoArima {
         self.white_noise([self.d.unwrap_or(0), self.seasonal_d.unwrap_or(0)], false).validate()
     }
 
-    fn fixed(&self) -> &Fixed {
-        &self.fixed
-    }
-
-    fn takes_regressors(&self) -> bool {
-        true
-    }
-
-    fn is_reserved(&self, name: &str) -> bool {
-        is_reserved(name)
-    }
-
-    fn period(&self) -> usize {
-        self.period
-    }
-
-    fn has_free_level(&self) -> bool {
-        self.constants(0) == [true]
+    fn rules(&self) -> DataRules<'_> {
+        let has_free_level = self.constants(0) == [true];
+        DataRules { period: self.period, has_free_level, takes_regressors: true, ..DataRules::default() }
     }
 
     fn estimate(&self, data: &Data, predictions: Option<&mut Predictions>) -> Result<Estimate> {
-        dispatch!(V => self.select::<V>(data, predictions))
+        self.fit(data, predictions).map(Estimate::boxed)
     }
 
-    fn given(&self) -> Result<AnyModel> {
-        Err(call_error!("an automatic model needs a fit"))
+    fn check_inputs(&self, variables: &[&str], regressors: &[&str]) -> Result<()> {
+        refuse_variables(|| self.label(), variables)?;
+        self.fixed.check_regressors(regressors, is_reserved)
+    }
+
+    fn regressor_role(&self, name: &str) -> RegressorRole {
+        self.fixed.regressor_role(name)
     }
 }

@@ -9,14 +9,15 @@ use crate::limits;
 use crate::math::distributions::LN_2PI;
 use crate::math::newton::{Finish, Minimum};
 use crate::math::simd::Vector;
+use crate::models::data::rows::Data;
 use crate::models::families::arima::estimate::{estimate, finish, require_room};
 use crate::models::families::arima::objective::Objective;
 use crate::models::families::arima::parametrization::Parametrization;
 use crate::models::families::arima::sample::Sample;
-use crate::models::families::arima::{ArimaSpec, starts};
-use crate::models::inference::STOPPED_SHORT;
-use crate::models::rows::Data;
-use crate::models::{Candidate, Estimate, Estimator, LogLikelihood, Predictions, Status};
+use crate::models::families::arima::{Arima, ArimaSpec, starts};
+use crate::models::fitting::inference::STOPPED_SHORT;
+use crate::models::results::{Candidate, LogLikelihood, Predictions};
+use crate::models::traits::{Estimate, Estimator};
 
 /// p, q, P and Q.
 pub type Orders = [usize; 4];
@@ -142,7 +143,7 @@ impl<'a, V: Vector> OrderSearch<'a, V> {
     }
 
     /// The winner as a fitted model.
-    pub fn finish(mut self, data: &Data, predictions: Option<&mut Predictions>) -> Result<Estimate> {
+    pub fn finish(mut self, data: &Data, predictions: Option<&mut Predictions>) -> Result<Estimate<Arima>> {
         let mut found = match self.leader {
             Some(Entry { place, constant, spec, mut minimum, .. }) => {
                 let (sample, variables) =
@@ -159,12 +160,12 @@ impl<'a, V: Vector> OrderSearch<'a, V> {
                 let solution = objective.solution(&minimum, None);
                 finish(spec, sample, solution, data, predictions)?
             }
-            None => Estimate { status: Status::Fallback, ..estimate::<V>(&self.samples[0].0, data, predictions)? },
+            None => estimate::<V>(&self.samples[0].0, data, predictions)?.with_fallback(""),
         };
         if self.table.iter().all(|candidate| !candidate.selected) {
-            found.notes.push("no candidate could be scored".into());
+            found.findings.note("no candidate could be scored");
         } else if self.is_cut_short {
-            found.notes.push(format!("the search stopped at its cap of {} models", self.table.len()));
+            found.findings.note(format!("the search stopped at its cap of {} models", self.table.len()));
         }
         Ok(Estimate { candidates: self.table, ..found })
     }

@@ -5,7 +5,8 @@ use super::autocovariances;
 use crate::error::{Result, data_error};
 use crate::math::least_squares::LeastSquares;
 use crate::math::polynomial::{divide, multiply, terms};
-use crate::models::families::arima::{ArimaSpec, Arma};
+use crate::models::data::arma::Arma;
+use crate::models::families::arima::ArimaSpec;
 use crate::series::predictor::yule_walker;
 
 /// The coefficients, the error variance and whether they are efficient.
@@ -18,12 +19,12 @@ pub fn estimate(spec: &ArimaSpec, w: &[f64], long: usize) -> Result<(Vec<f64>, f
     let design = Lagged { p, first: w, second: &shocks, start: if q > 0 { p.max(long + q) } else { p } };
     let mut coefficients = design.regress(w, fixed)?;
     let is_admissible = |coefficients: &[f64]| {
-        let arma = Arma::of(spec, coefficients, 1.0);
+        let arma = Arma::of(spec.orders(), coefficients, 1.0);
         arma.is_stationary() && arma.is_invertible()
     };
     let mut is_efficient = q == 0;
     if q > 0 && fixed.iter().all(Option::is_none) && is_admissible(&coefficients) {
-        let stepped = gauss_newton_step(&Arma::of(spec, &coefficients, 1.0), w)?;
+        let stepped = gauss_newton_step(&Arma::of(spec.orders(), &coefficients, 1.0), w)?;
         if is_admissible(&stepped) {
             (coefficients, is_efficient) = (stepped, true);
         }

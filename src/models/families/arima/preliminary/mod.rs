@@ -12,11 +12,11 @@ use super::likelihood::Likelihood;
 use super::parametrization::Parametrization;
 use super::sample::Sample;
 use super::spec::{ArimaSpec, Method};
-use super::theory::Arma;
 use crate::error::{Result, data_error};
 use crate::math::lagged_products::own_products;
 use crate::math::least_squares::LeastSquares;
-use crate::models::Status;
+use crate::models::data::arma::Arma;
+use crate::models::results::findings::{Code, Findings};
 use crate::series::predictor::yule_walker;
 
 /// The most rounds of generalised least squares, and the change in the sample's units that ends them.
@@ -50,8 +50,11 @@ pub fn solve(spec: &ArimaSpec, sample: &Sample, variables: &Parametrization) -> 
         true => backforecast::covariance(spec, sample, variables, &values),
         false => Err(data_error!("these estimates are only preliminary")),
     };
-    let notes = covariance.as_ref().err().map(|cause| format!("no standard errors: {cause}")).into_iter().collect();
-    Ok(Solution { values, covariance: covariance.ok(), status: Status::Ok, notes })
+    let mut findings = Findings::default();
+    if let Err(cause) = &covariance {
+        findings.push(Code::NoStandardErrors, format!("no standard errors: {cause}"));
+    }
+    Ok(Solution { values, covariance: covariance.ok(), findings })
 }
 
 /// The coefficients and the error variance of a series whose mean is zero, and whether they are efficient.
@@ -69,7 +72,7 @@ fn of_noise(spec: &ArimaSpec, w: &[f64]) -> Result<(Vec<f64>, f64, bool)> {
             (arma.coefficients(), arma.sigma2, spec.coefficients() == p)
         }
     };
-    require_admissible(&Arma::of(spec, &coefficients, sigma2), spec.method)
+    require_admissible(&Arma::of(spec.orders(), &coefficients, sigma2), spec.method)
         .map(|()| (coefficients, sigma2, is_efficient))
 }
 

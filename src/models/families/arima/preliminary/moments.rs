@@ -7,9 +7,10 @@ use super::{require_admissible, solve_square};
 use crate::error::{Result, call_error, data_error};
 use crate::math::column::Column;
 use crate::math::linalg::dot;
-use crate::models::Estimator;
+use crate::models::data::arma::Arma;
+use crate::models::families::arima::ArimaSpec;
 use crate::models::families::arima::spec::Method;
-use crate::models::families::arima::{ArimaSpec, Arma};
+use crate::models::traits::Estimator;
 use crate::series::predictor::given_autocorrelations;
 
 /// The options of estimates from given autocorrelations.
@@ -72,7 +73,7 @@ pub fn estimate(spec: &ArimaSpec, autocovariances: &[f64]) -> Result<Arma> {
         coefficients.extend(ar.into_iter().chain(tau[1..].iter().map(|weight| weight / tau[0])));
         sigma2 *= tau[0] * tau[0];
     }
-    Ok(Arma::of(spec, &coefficients, sigma2))
+    Ok(Arma::of(spec.orders(), &coefficients, sigma2))
 }
 
 /// The invertible `tau` with `sum tau[j] tau[j + k] = c[k]`, by Wilson's (1969) Newton iteration.

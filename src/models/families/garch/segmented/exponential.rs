@@ -7,7 +7,8 @@ use super::{ALPHA, BETA, GAMMA, MEAN, NU, OMEGA, SLOTS, Segmented, Totals};
 use crate::math::distributions::{Standardised, trigamma};
 use crate::math::elementary::{LogSum, exp};
 use crate::math::simd::{LANES, Vector, vectorized};
-use crate::models::families::garch::density::{self, Terms};
+use crate::models::families::garch::density;
+use crate::models::families::garch::density::Terms;
 use crate::models::families::garch::news::{CORNER, ROUNDING};
 use crate::models::families::garch::sample::Sample;
 

@@ -7,7 +7,8 @@
 use super::{ALPHA, BETA, GAMMA, MEAN, NU, OMEGA, SLOTS, Segmented, Totals};
 use crate::math::elementary::LogSum;
 use crate::math::simd::{LANES, Real, Vector, vectorized};
-use crate::models::families::garch::density::{self, Terms};
+use crate::models::families::garch::density;
+use crate::models::families::garch::density::Terms;
 use crate::models::families::garch::sample::Sample;
 
 /// Repeats `$body` for each slot that the variance depends on.

@@ -1,0 +1,64 @@
+//! The verbs of every family whose state is a Kalman filter's.
+
+use crate::error::{Result, data_error};
+use crate::kalman::passes::{Kalman, LikelihoodSums};
+use crate::kalman::{Observations, StateEstimate};
+use crate::models::data::rows::Data;
+use crate::models::results::{ForecastMoments, Predictions};
+
+/// The regressors' columns. Fails if the state cannot move on because one has a gap.
+fn driving_columns<'a>(kalman: Kalman, data: &Data<'a>) -> Result<Vec<&'a [f64]>> {
+    let (columns, names): (_, Vec<String>) = (data.columns(), data.exog.iter().map(|x| x.name.into()).collect());
+    kalman.layout.require_driving(&columns, &names).map(|()| columns)
+}
+
+/// Runs `verb` on a filter and on the periods of a whole series.
+pub fn with_filter<T>(kalman: Kalman, data: &Data, verb: impl FnOnce(Kalman, Observations) -> Result<T>) -> Result<T> {
+    verb(kalman, Observations { y: data.y, columns: &driving_columns(kalman, data)? })
+}
+
+/// Takes `state_estimate` past some periods.
+pub fn advance(
+    kalman: Kalman,
+    state_estimate: &mut StateEstimate,
+    data: &Data,
+    predictions: Option<&mut Predictions>,
+) -> Result<LikelihoodSums> {
+    let (columns, mut push) =
+        (driving_columns(kalman, data)?, predictions.map(|out| |mean, variance| out.push(mean, variance)));
+    let tally = kalman.advance(
+        state_estimate,
+        Observations { y: data.y, columns: &columns },
+        push.as_mut().map(|push| push as _),
+    )?;
+    if !state_estimate.is_finite() {
+        return Err(data_error!("the filter overflowed: the state grew too large to represent"));
+    }
+    Ok(tally)
+}
+
+/// Forecasts by filtering missing rows. A step's shock variance is its one-step variance once all earlier rows are seen.
+pub fn forecast(
+    kalman: Kalman,
+    state_estimate: &StateEstimate,
+    horizon: usize,
+    columns: &[&[f64]],
+) -> Result<ForecastMoments> {
+    let (count, mut mean, mut variance) = (horizon * kalman.layout.variables, Vec::new(), Vec::new());
+    let mut push = |expected, spread| {
+        mean.push(expected);
+        variance.push(spread);
+    };
+    kalman.advance(
+        &mut state_estimate.clone(),
+        Observations { y: &vec![f64::NAN; count], columns },
+        Some(&mut push),
+    )?;
+    let mut shock_variance = Vec::with_capacity(count);
+    kalman.advance(
+        &mut state_estimate.clone(),
+        Observations { y: &mean, columns },
+        Some(&mut |_, spread| shock_variance.push(spread)),
+    )?;
+    Ok(ForecastMoments { mean, variance, shock_variance })
+}
