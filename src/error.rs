@@ -12,7 +12,7 @@ pub enum Error {
 }
 
 impl Error {
-    /// The same error, saying where it arose.
+    /// Adds to the message the place where the error arose.
     pub fn within(self, place: &str) -> Self {
         match self {
             Self::Call(cause) => Self::Call(format!("in {place}, {cause}")),

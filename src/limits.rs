@@ -103,7 +103,7 @@ pub fn check(name: &str, value: usize, low: usize, high: usize) -> Result<()> {
     }
 }
 
-/// The same for a size that depends on the series or its model, so that only that series fails.
+/// [`check`] for a size that depends on the series or its model. It gives a data error, so only that series fails.
 pub fn check_size(name: &str, value: usize, low: usize, high: usize) -> Result<()> {
     check(name, value, low, high).map_err(|error| data_error!("{error}"))
 }

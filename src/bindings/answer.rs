@@ -17,7 +17,7 @@ fn cells_by_variable(names: &[&str], values: Vec<f64>) -> Cells {
 /// A table or an error. Even a failure has the columns, which is how an expression knows its schema.
 pub struct Answer {
     pub table: Table,
-    /// Whether it is any number of rows rather than exactly one.
+    /// True if the table may have any number of rows, and false if it has exactly one.
     pub is_list: bool,
     pub error: Option<Error>,
 }

@@ -78,7 +78,7 @@ pub fn map<T: Send>(schedule: &[usize], task: &(impl Fn(usize) -> Result<T> + Sy
     results.into_iter().map(|(_, result)| result).collect()
 }
 
-/// The same threads, for a kernel that shares out its own work.
+/// The thread pool, for a kernel that shares out its own work.
 pub struct Pool;
 
 impl Workers for Pool {

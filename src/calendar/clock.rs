@@ -61,13 +61,13 @@ impl Arrangement {
         Cow::Owned(values)
     }
 
-    /// The same for values that come `width` to a row.
+    /// [`Self::by_period`] for values that come `width` to a row.
     pub fn wide_by_period<'a>(&self, by_row: &'a [f64], width: usize) -> Cow<'a, [f64]> {
         let Some(places) = &self.places else { return Cow::Borrowed(by_row) };
         Cow::Owned(moved(by_row, width, places.iter().copied(), places.len() + self.absent))
     }
 
-    /// And back.
+    /// [`Self::by_row`] for values that come `width` to a period.
     pub fn wide_by_row(&self, by_period: Vec<f64>, width: usize) -> Vec<f64> {
         let Some(places) = &self.places else { return by_period };
         moved(&by_period, width, places.iter().map(|&(row, period)| (period, row)), places.len() + self.skipped)
@@ -78,7 +78,7 @@ impl Arrangement {
         self.by_row_or(by_period, f64::NAN)
     }
 
-    /// The same for any values, with `skipped` for a row that is.
+    /// [`Self::by_row`] for values of any type. A skipped row gets the value `skipped`.
     pub fn by_row_or<T: Copy>(&self, by_period: Vec<T>, skipped: T) -> Vec<T> {
         let Some(places) = &self.places else { return by_period };
         let mut values = vec![skipped; places.len() + self.skipped];

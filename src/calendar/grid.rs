@@ -134,7 +134,7 @@ pub struct Grid {
 pub struct Position {
     /// The number of the last grid point at or before it.
     pub index: i64,
-    /// Whether it is that point.
+    /// True if the time is exactly on that grid point.
     pub exact: bool,
 }
 

@@ -15,14 +15,14 @@ pub struct VarBacktest {
     pub level: f64,
 }
 
-/// Their outcome. A hit is a row whose return is below minus its value at risk.
+/// The outcome of the tests. A hit is a row whose return is below minus its value at risk.
 #[derive(Clone, Copy, Debug)]
 pub struct Breaches {
     /// The rows that have both.
     pub nobs: usize,
     /// The hits among them.
     pub hits: usize,
-    /// Their share.
+    /// The share of the rows that are hits.
     pub hit_rate: f64,
     /// The share that the level promises.
     pub expected_rate: f64,

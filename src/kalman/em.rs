@@ -1,8 +1,8 @@
 //! The EM algorithm (Shumway and Stoffer, 1982), for unknown entries anywhere in a constant model.
 //!
 //! The score of the likelihood is also the gradient of what an M-step maximises (Fisher's identity). For a block of a
-//! covariance that gives the step in closed form. For the other entries the function is quadratic, and its Hessian comes
-//! from the smoothed moments. The two kinds take turns, each with its own E-step, so that every step goes uphill.
+//! covariance that gives the step in closed form. For the other entries the function is quadratic, and its Hessian
+//! comes from the smoothed moments. The two kinds take turns, each with its own E-step, so that every step goes uphill.
 
 use super::layout::{Entry, Layout, Part, Start};
 use super::parametrization::{Block, blocks};
@@ -12,7 +12,7 @@ use crate::error::{Result, call_error, data_error};
 use crate::math::gram::Sweep;
 use crate::math::linalg::Matrix;
 
-/// It stops when a round gains less log-likelihood than this, or after this many.
+/// EM's stopping rule: the least gain in log-likelihood per iteration, and the most iterations.
 const ROUNDS: (f64, usize) = (1e-7, 2000);
 
 /// The free parameters that are in no block of a covariance.
@@ -49,7 +49,7 @@ impl Problem<'_> {
         self.data.y.len() / self.layout.variables
     }
 
-    /// The score by each of some parameters, from differences over these steps.
+    /// The score (log-likelihood gradient) by central differences, for each `(parameter, step)`.
     fn score(&self, values: &[f64], steps: &[(usize, f64)]) -> Vec<f64> {
         let slope = |([forward, back], (_, step)): ([f64; 2], &(usize, f64))| (back - forward) / (2.0 * step);
         self.rises(values, steps).into_iter().zip(steps).map(slope).collect()
@@ -132,7 +132,7 @@ impl Problem<'_> {
         Ok(())
     }
 
-    /// Where EM leads from `values`, and whether it came to rest.
+    /// Iterates EM from `values`. Returns the final values, and true if they converged.
     pub fn expect_and_maximise(&self, mut values: Vec<f64>) -> Result<(Vec<f64>, bool)> {
         let mut counted: Vec<(Block, f64)> = Vec::new();
         for (part, block) in blocks(self.layout, self.free) {

@@ -1,4 +1,7 @@
-//! The filter, a row at a time. Once a constant model's covariance stops changing, only its mean is worked on.
+//! The square-root Kalman filter, a row at a time: `x += K (y - C x - d)`, and then `x = A x + c`.
+//!
+//! The covariance is held as `P = root root'`. Once a constant model's covariance reaches its steady state, only the
+//! mean is updated.
 
 use super::layout::{Layout, Part};
 use super::measurement::Measurement;
@@ -8,18 +11,18 @@ use crate::interrupt;
 use crate::math::linalg::{Matrix, inner};
 use crate::math::simd::{Real, vectorized};
 
-/// The relative change of a variance in one row that counts as none.
+/// A variance has reached its steady state if its relative change in one row is below this.
 const SETTLED: f64 = 1e-13;
 
 /// The distribution of the next row's state.
 #[derive(Clone, Debug, Default)]
 pub struct StateEstimate<R = f64> {
     pub(super) mean: Vec<R>,
-    pub(super) spread: SqrtCovariance<R>,
+    pub(super) sqrt_cov: SqrtCovariance<R>,
 }
 
 impl StateEstimate {
-    /// What is known before the first row.
+    /// The distribution of the first row's state.
     pub fn initial(layout: &Layout, values: &[f64]) -> Self {
         System::new(layout, values).initial(&layout.start)
     }
@@ -28,23 +31,23 @@ impl StateEstimate {
     pub fn one_row_after(mean: Vec<f64>, shocks: &Matrix) -> Self {
         let (m, own) = (mean.len(), shocks.root());
         let root = Matrix::from_fn(m, m, |i, j| if i.max(j) < own.rows() { own[i][j] } else { 0.0 });
-        Self { mean, spread: SqrtCovariance { root, diffuse: Matrix::zeros(0, m) } }
+        Self { mean, sqrt_cov: SqrtCovariance { root, diffuse: Matrix::zeros(0, m) } }
     }
 
-    /// The same, with a diffuse state taken to be exactly its mean, so that paths can start from it.
+    /// Drops the diffuse part, taking such a state to be exactly its mean, so that paths can start from it.
     pub fn pinned(mut self) -> Self {
-        self.spread.diffuse = Matrix::zeros(0, self.mean.len());
+        self.sqrt_cov.diffuse = Matrix::zeros(0, self.mean.len());
         self
     }
 
-    /// Whether there is a direction in which nothing is known.
+    /// True if the variance is still infinite in some direction.
     pub fn is_diffuse(&self) -> bool {
-        self.spread.diffuse.rows() > 0
+        self.sqrt_cov.diffuse.rows() > 0
     }
 
     /// Whether every number is finite.
     pub fn is_finite(&self) -> bool {
-        self.mean.iter().chain(self.spread.root.values()).all(|value| (value * value).is_finite())
+        self.mean.iter().chain(self.sqrt_cov.root.values()).all(|value| (value * value).is_finite())
     }
 }
 
@@ -52,7 +55,7 @@ impl StateEstimate {
 pub struct Filter<R> {
     pub system: System<R>,
     pub mean: Vec<R>,
-    /// The spread before the row, after it, and before the next.
+    /// The state's covariance before the row is observed, after it, and predicted for the next row.
     pub before: SqrtCovariance<R>,
     pub after: SqrtCovariance<R>,
     pub next: SqrtCovariance<R>,
@@ -61,8 +64,8 @@ pub struct Filter<R> {
     pub values: Vec<R>,
     /// The diagonal of the next row's covariance.
     pub variances: Vec<R>,
-    /// The rows for which that has not changed.
-    calm: usize,
+    /// The number of consecutive rows in which `variances` has not changed.
+    steady_rows: usize,
     work: Matrix<R>,
     /// Where each row of `work` ends.
     pub ends: Vec<usize>,
@@ -70,7 +73,7 @@ pub struct Filter<R> {
 }
 
 impl<R: Real> Filter<R> {
-    pub fn new(system: System<R>, StateEstimate { mean, spread }: StateEstimate<R>) -> Self {
+    pub fn new(system: System<R>, StateEstimate { mean, sqrt_cov }: StateEstimate<R>) -> Self {
         let (noise, m, shocks) = (system.matrix(Part::ObservationCovariance), mean.len(), system.noise.columns());
         let (k, mut ends) = (noise.rows(), vec![shocks; m]);
         let is_correlated =
@@ -80,11 +83,11 @@ impl<R: Real> Filter<R> {
         Self {
             measurement: Measurement::new(k, m, is_correlated),
             values: vec![R::splat(0.0); k],
-            variances: (0..m).map(|i| inner(&spread.root[i], &spread.root[i])).collect(),
-            before: spread.clone(),
-            after: spread.clone(),
-            next: spread,
-            calm: 0,
+            variances: (0..m).map(|i| inner(&sqrt_cov.root[i], &sqrt_cov.root[i])).collect(),
+            before: sqrt_cov.clone(),
+            after: sqrt_cov.clone(),
+            next: sqrt_cov,
+            steady_rows: 0,
             work: Matrix::zeros(m, shocks + m),
             scratch: mean.clone(),
             system,
@@ -95,15 +98,16 @@ impl<R: Real> Filter<R> {
 
     /// The distribution of the next row's state.
     pub fn state_estimate(self) -> StateEstimate<R> {
-        StateEstimate { mean: self.mean, spread: self.next }
+        StateEstimate { mean: self.mean, sqrt_cov: self.next }
     }
 
-    /// Sets the matrices, the spreads and the gains for row `t`, whose values are `y`. Returns whether they are new.
+    /// Sets the matrices, covariances and gains for row `t`, whose values are `y`. Returns false if the previous row's
+    /// still hold.
     #[inline(always)]
     pub fn prepare(&mut self, y: &[f64], columns: &[&[f64]], t: usize) -> bool {
         // A change can take as many rows as there are states to show on the diagonal.
         let suits = self.measurement.suits(y);
-        if suits && self.calm > self.mean.len() {
+        if suits && self.steady_rows > self.mean.len() {
             return false;
         }
         interrupt::spend(4 * (self.mean.len() + y.len()).pow(3));
@@ -119,8 +123,9 @@ impl<R: Real> Filter<R> {
         vectorized!(R, {
             self.measurement.prepare(&self.system, y, &mut self.after, &self.variances, &mut self.scratch);
             self.next.predict(&self.after, &self.system, &mut self.work, &self.ends);
-            // A state that is known exactly has a variance of rounding, on the scale of those that it comes from.
-            let (a, mut is_calm) = (self.system.matrix(Part::Transition), suits && self.system.is_constant());
+            // A state that is known exactly has only rounding error for a variance, on the scale of the states that
+            // feed it.
+            let (a, mut is_steady) = (self.system.matrix(Part::Transition), suits && self.system.is_constant());
             self.scratch.fill(R::splat(0.0));
             for &(i, j) in &self.system.moves {
                 self.scratch[i] = (a[i][j] * a[i][j]).fma(self.variances[j], self.scratch[i]);
@@ -128,14 +133,14 @@ impl<R: Real> Filter<R> {
             for (i, variance) in self.variances.iter_mut().enumerate() {
                 let new = inner(&self.next.root[i][..=i], &self.next.root[i][..=i]);
                 let allowed = self.scratch[i].fma(R::splat(SETTLED), new) * R::splat(SETTLED);
-                is_calm &= !((new - *variance).abs() - allowed).any_above(0.0);
+                is_steady &= !((new - *variance).abs() - allowed).any_above(0.0);
                 *variance = new;
             }
-            self.calm = if is_calm && self.before.diffuse.rows() == 0 { self.calm + 1 } else { 0 };
+            self.steady_rows = if is_steady && self.before.diffuse.rows() == 0 { self.steady_rows + 1 } else { 0 };
         });
     }
 
-    /// Corrects the mean by the row, and returns its innovations' weighted squares.
+    /// The measurement update of the mean. Returns the sum of the squared standardised innovations.
     #[inline(always)]
     pub fn absorb(&mut self, y: &[f64], columns: &[&[f64]], t: usize) -> R {
         for (value, &y) in self.values.iter_mut().zip(y) {
@@ -145,7 +150,7 @@ impl<R: Real> Filter<R> {
         self.measurement.absorb(&mut self.values, &mut self.mean)
     }
 
-    /// Takes the mean to the next row.
+    /// The time update of the mean: `x = A x + c`.
     #[inline(always)]
     pub fn move_on(&mut self, columns: &[&[f64]], t: usize) {
         let (a, m, mut moves) =

@@ -19,18 +19,18 @@ fn basis<R: Real>(c: &Matrix<R>, a: &Matrix<R>) -> Matrix<R> {
         (Matrix::from_fn(k + m, m, |i, j| if i < k { c[i][j] } else { a[i - k][j] }), Matrix::identity(m));
     vectorized!(R, {
         for i in 0..m - 1 {
-            let mut mirror = stack[i][i..].to_vec();
-            let (weight, mut sums) = (Matrix::reflector(&mut mirror).0, vec![R::splat(0.0); m]);
+            let mut householder = stack[i][i..].to_vec();
+            let (weight, mut sums) = (Matrix::reflector(&mut householder).0, vec![R::splat(0.0); m]);
             for matrix in [&mut stack, &mut basis] {
                 for row in 0..matrix.rows() {
-                    let overlap = inner(&matrix[row][i..], &mirror);
-                    add_multiple(&mut matrix[row][i..], -weight * overlap, &mirror);
+                    let overlap = inner(&matrix[row][i..], &householder);
+                    add_multiple(&mut matrix[row][i..], -weight * overlap, &householder);
                 }
             }
-            for (row, &entry) in (k + i..).zip(&mirror) {
+            for (row, &entry) in (k + i..).zip(&householder) {
                 add_multiple(&mut sums, entry, &stack[row]);
             }
-            for (row, &entry) in (k + i..).zip(&mirror) {
+            for (row, &entry) in (k + i..).zip(&householder) {
                 add_multiple(&mut stack[row], -weight * entry, &sums);
             }
         }
@@ -38,7 +38,7 @@ fn basis<R: Real>(c: &Matrix<R>, a: &Matrix<R>) -> Matrix<R> {
     basis
 }
 
-/// That basis, row after row, for `m` states and matrices that come the same way.
+/// The observer Hessenberg basis for `m` states. The matrices and the result are in row-major order.
 pub fn observer_basis(transition: &[f64], observation: &[f64], m: usize) -> Result<Vec<f64>> {
     limits::check("the number of states", m, 1, limits::KALMAN_STATES)?;
     limits::check("the rows of observation", observation.len() / m, 1, limits::VARIABLES)?;
@@ -54,8 +54,8 @@ pub fn observer_basis(transition: &[f64], observation: &[f64], m: usize) -> Resu
 }
 
 impl<R: Real> Filter<R> {
-    /// Whether the form can be had now, and would save much.
-    pub(super) fn is_worth_turning(&self) -> bool {
+    /// True if the filter can be put in Hessenberg form now, and that would save much work.
+    pub(super) fn should_use_hessenberg(&self) -> bool {
         let (m, band) = (self.mean.len(), self.system.noise.columns() + self.values.len() + 1);
         let cost = |width: &dyn Fn(usize) -> usize| (0..m).map(|i| (m - i) * width(i)).sum::<usize>();
         self.system.is_constant()
@@ -64,8 +64,9 @@ impl<R: Real> Filter<R> {
             && !self.variances.iter().any(|&variance| (R::splat(1e-280) - variance).any_above(0.0))
     }
 
-    /// The same filter in that form. The states are first scaled to one size, or mixing them would lose the small ones.
-    pub(super) fn turned(self) -> Self {
+    /// Puts the filter in Hessenberg form. The states are first scaled to one size, or mixing them would lose the small
+    /// ones.
+    pub(super) fn into_hessenberg(self) -> Self {
         let (mut system, m, k) = (self.system, self.mean.len(), self.values.len());
         let diagonal = |entry: &dyn Fn(R) -> R| {
             Matrix::from_fn(m, m, |i, j| if i == j { entry(self.variances[i].sqrt()) } else { R::splat(0.0) })
@@ -85,9 +86,9 @@ impl<R: Real> Filter<R> {
         let is_used = |j: &usize| system.inputs[0].iter().any(|place| place.1 == *j);
         let used = (0..system.matrix(Part::StateInputs).columns()).filter(is_used);
         system.inputs[0] = used.flat_map(|j| (0..m).map(move |i| (i, j))).collect();
-        let mut spread = self.next;
-        let mut work = into.times(&spread.root);
-        vectorized!(R, triangularise(&mut work, |_| m, &mut spread.root));
-        Self::new(system, StateEstimate { mean: (0..m).map(|i| inner(&into[i], &self.mean)).collect(), spread })
+        let mut sqrt_cov = self.next;
+        let mut work = into.times(&sqrt_cov.root);
+        vectorized!(R, triangularise(&mut work, |_| m, &mut sqrt_cov.root));
+        Self::new(system, StateEstimate { mean: (0..m).map(|i| inner(&into[i], &self.mean)).collect(), sqrt_cov })
     }
 }

@@ -27,18 +27,18 @@ pub enum Part {
     ObservationInputs,
     /// The mean of the first state.
     InitialState,
-    /// Its covariance.
+    /// The covariance of the first state.
     InitialCovariance,
 }
 
 impl Part {
-    /// Whether it takes a part in moving the state on.
+    /// True for the matrices of the state equation: `A`, `B`, `Q` and the state's inputs.
     pub fn moves_state(self) -> bool {
         self as usize <= Self::StateInputs as usize
     }
 }
 
-/// What stands in a matrix.
+/// The source of a matrix entry's value.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
 pub enum Entry {
     /// A number.
@@ -60,7 +60,7 @@ pub enum Start {
     Known,
     /// It has its long-run distribution.
     Stationary,
-    /// Nothing.
+    /// Nothing is known: its variance is infinite.
     Diffuse,
     /// It was zero one row earlier.
     Resting,
@@ -75,7 +75,7 @@ pub struct Layout {
     pub variables: usize,
     /// The length of `w`.
     pub shocks: usize,
-    /// The number of columns that it refers to.
+    /// The number of data columns that the entries refer to.
     pub columns: usize,
     /// The entries, with both halves of a covariance.
     pub terms: Vec<Term>,
@@ -130,12 +130,12 @@ impl Layout {
         System::new(self, values).matrix(part).clone()
     }
 
-    /// Whether `A` or `C` has a parameter. The diffuse terms of the likelihood then depend on it, without bound.
+    /// True if `A` or `C` has a parameter. The likelihood's diffuse terms then depend on it, without bound.
     pub fn has_unknown_dynamics(&self) -> bool {
         self.terms.iter().any(|term| matches!(term, (Part::Transition | Part::Observation, .., Entry::Parameter(_))))
     }
 
-    /// The columns that the state cannot move on without.
+    /// The data columns that the state equation needs in every row.
     pub fn driving_columns(&self) -> Vec<usize> {
         let of = |&(part, _, j, entry): &Term| {
             let own = if let Entry::Column(column) = entry { Some(column) } else { None };
@@ -147,7 +147,7 @@ impl Layout {
         columns
     }
 
-    /// Fails if one of those has a gap.
+    /// Fails if one of the [`Self::driving_columns`] has a missing value.
     pub fn require_driving(&self, columns: &[&[f64]], names: &[String]) -> Result<()> {
         let gap = |column: usize| Some((column, columns.get(column)?.iter().position(|value| value.is_nan())?));
         self.driving_columns().into_iter().find_map(gap).map_or(Ok(()), |(column, period)| {
@@ -160,7 +160,7 @@ impl Layout {
 }
 
 impl Layout {
-    /// The same model with its states in reverse, if that makes the filter quicker. It does for a season, whose one full
+    /// Reverses the order of the states if that makes the filter quicker. It does for a season, whose one full
     /// row of `A` then comes last and leaves the others banded.
     pub fn in_quicker_order(&self) -> Self {
         let (m, mut reversed) = (self.states(), self.clone());

@@ -1,4 +1,6 @@
-//! How one row's observations correct the state. It depends on which are present, and not on their values.
+//! The measurement update, one scalar observation at a time. For a row `z` of `C` with noise variance `r`, the
+//! innovation's variance is `F = z P z' + r` and the gain is `P z' / F`. Both depend on which values are present, and
+//! not on the values themselves.
 
 use std::ops::Range;
 
@@ -13,17 +15,17 @@ use crate::math::simd::Real;
 /// An innovation's variance is only rounding below this share of what it was before the row's other observations.
 const REDUNDANT: f64 = 1e-26;
 
-/// One observation, with the noise of the earlier ones taken out.
+/// One scalar observation, decorrelated from the row's earlier ones.
 pub struct Reading<R> {
     /// The variable.
     pub variable: usize,
-    /// The states outside which its row is zero.
+    /// The range of states outside which its row of `C` is zero.
     pub reach: Range<usize>,
     /// One over the innovation's variance; zero if it is diffuse, or has none.
     pub weight: R,
     /// The variance of its diffuse part, if it has one.
     pub diffuse: Option<R>,
-    /// The variance of the rest.
+    /// The finite part of the innovation's variance.
     pub variance: R,
 }
 
@@ -32,9 +34,9 @@ pub struct Measurement<R> {
     pub readings: Vec<Reading<R>>,
     /// `C`, less the multiples of earlier rows.
     pub rows: Matrix<R>,
-    /// `R` likewise.
+    /// `R`, after the same elimination.
     pub noise: Matrix<R>,
-    /// Those multiples, if there are any.
+    /// The multipliers of that elimination; `None` if the noise is uncorrelated.
     pub multiples: Option<Matrix<R>>,
     pub gains: Matrix<R>,
     /// The sums of `ln(2 pi variance)` over the ordinary readings and over the diffuse ones.
@@ -51,7 +53,7 @@ impl<R: Real> Measurement<R> {
         Self { readings: vec![], rows, noise, multiples, gains, logs, is_degenerate: false }
     }
 
-    /// Whether these are the values that it is for.
+    /// True if `y` has the pattern of missing values that the gains were computed for.
     #[inline(always)]
     pub fn suits(&self, y: &[f64]) -> bool {
         y.iter().filter(|y| !y.is_nan()).count() == self.readings.len()
@@ -73,13 +75,14 @@ impl<R: Real> Measurement<R> {
         }
     }
 
-    /// Works out the gains for the values present in `y`, and takes `spread` past them. `variances` are its diagonal.
+    /// Computes the gains for the values present in `y`, and conditions `sqrt_cov` on them. `variances` is the
+    /// covariance's diagonal beforehand.
     #[inline(always)]
     pub fn prepare(
         &mut self,
         system: &System<R>,
         y: &[f64],
-        spread: &mut SqrtCovariance<R>,
+        sqrt_cov: &mut SqrtCovariance<R>,
         variances: &[R],
         f: &mut [R],
     ) {
@@ -97,10 +100,10 @@ impl<R: Real> Measurement<R> {
             self.eliminate(variable, y, f);
             let reach = if self.multiples.is_some() { 0..f.len() } else { system.reach[variable].clone() };
             let (z, gain) = (&self.rows[variable], &mut self.gains[variable]);
-            spread.project(&z[..reach.end], f);
+            sqrt_cov.project(&z[..reach.end], f);
             let mut reading = Reading { variable, reach, weight: zero, diffuse: None, variance: inner(f, f) + noise };
-            if spread.is_diffuse_along(z) {
-                let diffuse = spread.observe_diffuse(z, f, noise, gain);
+            if sqrt_cov.is_diffuse_along(z) {
+                let diffuse = sqrt_cov.observe_diffuse(z, f, noise, gain);
                 (reading.diffuse, self.logs[1]) = (Some(diffuse), self.logs[1] + ln(diffuse) + R::splat(LN_2PI));
             } else {
                 let mut floor = zero;
@@ -111,7 +114,7 @@ impl<R: Real> Measurement<R> {
                 for f in &mut f[..reading.reach.end] {
                     *f = *f * kept;
                 }
-                reading.variance = spread.observe(&f[..reading.reach.end], noise, gain);
+                reading.variance = sqrt_cov.observe(&f[..reading.reach.end], noise, gain);
                 reading.weight = inverse_or_zero(reading.variance);
                 let is_exact = reading.variance.if_below(R::splat(1e-300), R::splat(1.0), zero);
                 self.logs[0] = self.logs[0] + zero.if_below(is_exact, zero, ln(reading.variance) + R::splat(LN_2PI));

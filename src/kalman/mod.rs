@@ -2,9 +2,9 @@
 //!
 //! `x[t+1] = A x[t] + B w[t] + c[t]` and `y[t] = C x[t] + v[t] + d[t]`, where `w` has covariance `Q` and `v` has `R`.
 //!
-//! The filter carries a triangular root of the covariance, so that no rounding can make it indefinite, and the directions
-//! in which a diffuse start is still unknown. A row's observations are made uncorrelated and taken one at a time, which
-//! serves any pattern of missing values (Durbin and Koopman, 2012, chapters 5 and 6).
+//! The filter carries a triangular root of the covariance, so that no rounding can make it indefinite, and the
+//! directions in which a diffuse start is still unknown. A row's observations are made uncorrelated and taken one at a
+//! time, which serves any pattern of missing values (Durbin and Koopman, 2012, chapters 5 and 6).
 
 pub mod em;
 mod filter;

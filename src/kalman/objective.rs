@@ -1,4 +1,5 @@
-//! A layout's likelihood as an optimiser sees it, with derivatives from differences taken in the lanes.
+//! Minus a layout's log-likelihood as a function of the optimiser's variables, with finite-difference derivatives
+//! evaluated in vector lanes.
 
 use super::parametrization::Parametrization;
 use super::search::Problem;
@@ -13,18 +14,18 @@ const WHITENED_UNIT: f64 = 10.0;
 
 pub struct Objective<'a, V> {
     problem: Problem<'a>,
-    variables: &'a Parametrization,
+    parametrization: &'a Parametrization,
     stencil: Stencil<V>,
     /// An origin and axes for the points, if they are not the variables themselves.
     frame: Option<(Vec<f64>, Matrix)>,
-    /// The last point, its derivatives, and the points since the Hessian was measured.
+    /// The last point, its derivatives, and the number of rank-one updates since the Hessian was last differenced.
     latest: Option<(Vec<f64>, Derivatives, usize)>,
 }
 
 impl<'a, V: Vector> Objective<'a, V> {
-    pub fn new(problem: Problem<'a>, variables: &'a Parametrization, frame: Option<(Vec<f64>, Matrix)>) -> Self {
-        let size = variables.free.len();
-        Self { problem, variables, stencil: Stencil::new(size, size < 8), frame, latest: None }
+    pub fn new(problem: Problem<'a>, parametrization: &'a Parametrization, frame: Option<(Vec<f64>, Matrix)>) -> Self {
+        let size = parametrization.free.len();
+        Self { problem, parametrization, stencil: Stencil::new(size, size < 8), frame, latest: None }
     }
 
     /// The variables at a point.
@@ -41,13 +42,13 @@ impl<'a, V: Vector> Objective<'a, V> {
         x
     }
 
-    /// Makes the next point's Hessian a measured one.
+    /// Discards the updated Hessian, so that the next one comes from finite differences.
     pub fn forget(&mut self) {
         self.latest = None;
     }
 
-    /// The same surface around `point`, on axes along which it curves alike. In a narrow valley that runs across the
-    /// variables, differences along those lose the gentle direction in the errors of the steep ones.
+    /// The objective around `point`, on axes of equal curvature. In a narrow valley that runs across the
+    /// variables, differences along each one lose the flat direction in the errors of the steep ones.
     pub fn whitened(&mut self, point: &[f64]) -> Option<Self> {
         let (size, mut at) = (point.len(), Derivatives::zeros(point.len()));
         self.measure(point, &mut at);
@@ -62,7 +63,7 @@ impl<'a, V: Vector> Objective<'a, V> {
             factor.solve_lower(&mut axes[i]);
             axes[i].iter_mut().for_each(|weight| *weight *= WHITENED_UNIT);
         }
-        Some(Self::new(self.problem, self.variables, Some((self.variables_at(point), axes))))
+        Some(Self::new(self.problem, self.parametrization, Some((self.variables_at(point), axes))))
     }
 
     fn evaluate(&self, centre: &[f64], batches: usize) -> Vec<f64> {
@@ -70,7 +71,7 @@ impl<'a, V: Vector> Objective<'a, V> {
         for batch in 0..batches {
             interrupt::check();
             self.stencil.points(batch, centre, &mut x);
-            costs.extend(self.problem.cost(&self.variables.values(&self.variables_at(&x))));
+            costs.extend(self.problem.cost(&self.parametrization.values(&self.variables_at(&x))));
             if !costs.iter().all(|cost: &f64| cost.is_finite()) {
                 costs.truncate(1);
                 costs.resize(batches * LANES, f64::NAN);
@@ -80,7 +81,7 @@ impl<'a, V: Vector> Objective<'a, V> {
         costs
     }
 
-    /// Both derivatives by differences.
+    /// The value at `x`, with the gradient and the Hessian by finite differences.
     pub fn measure(&mut self, x: &[f64], out: &mut Derivatives) -> f64 {
         let mut value = f64::NAN;
         for _ in 0..3 {
@@ -98,9 +99,10 @@ impl<'a, V: Vector> Objective<'a, V> {
 }
 
 impl<V: Vector> Differentiable for Objective<'_, V> {
-    /// A Hessian costs as much as many gradients, so between measurements it takes symmetric rank-one updates.
+    /// A Hessian costs as much as many gradients, so between finite-difference Hessians it takes symmetric rank-one
+    /// updates.
     fn expand(&mut self, x: &[f64], out: &mut Derivatives) -> f64 {
-        if !(self.problem.admits)(&self.variables.values(&self.variables_at(x))) {
+        if !(self.problem.admits)(&self.parametrization.values(&self.variables_at(x))) {
             return f64::NAN;
         }
         let (batches, mut age) = (self.stencil.gradient_batches(), 0);
@@ -109,19 +111,20 @@ impl<V: Vector> Differentiable for Objective<'_, V> {
                 let costs = self.evaluate(x, batches);
                 (0..x.len()).for_each(|i| out.gradient[i] = self.stencil.slope(&costs, i));
                 let step: Vec<f64> = x.iter().zip(before).map(|(x, before)| x - before).collect();
-                let miss: Vec<f64> =
+                let secant_error: Vec<f64> =
                     (0..x.len()).map(|i| out.gradient[i] - there.gradient[i] - dot(&there.hessian[i], &step)).collect();
-                let overlap = dot(&miss, &step);
+                let overlap = dot(&secant_error, &step);
                 out.hessian.copy_from(&there.hessian);
-                if overlap.abs() > 1e-3 * (dot(&miss, &miss) * dot(&step, &step)).sqrt() {
-                    (0..x.len()).for_each(|i| add_multiple(&mut out.hessian[i], miss[i] / overlap, &miss));
+                if overlap.abs() > 1e-3 * (dot(&secant_error, &secant_error) * dot(&step, &step)).sqrt() {
+                    (0..x.len())
+                        .for_each(|i| add_multiple(&mut out.hessian[i], secant_error[i] / overlap, &secant_error));
                 }
                 age = steps + 1;
                 costs[0]
             }
             None => self.measure(x, out),
         };
-        // Close to where the likelihood ends, the steps may have reached beyond it.
+        // Near the edge of the likelihood's domain, the difference steps may have crossed it.
         let value = if age > 0 && value.is_finite() && !out.is_finite() { self.measure(x, out) } else { value };
         if value.is_finite() && out.is_finite() {
             self.latest = Some((x.into(), out.clone(), age));

@@ -1,7 +1,7 @@
-//! What an optimiser moves in place of a layout's unknown parameters.
+//! The map from the optimiser's variables to a layout's unknown parameters.
 //!
 //! A block of a covariance matrix whose entries are all unknown is moved through its Cholesky factor, so that it stays
-//! positive semi-definite and can become singular at an ordinary peak. A lone variance is such a block.
+//! positive semi-definite and can become singular at an interior maximum. A lone variance is such a block.
 
 use super::layout::{Entry, Layout, Part};
 use crate::math::linalg::Matrix;
@@ -68,7 +68,7 @@ impl Parametrization {
         self.base[block[i][i]].sqrt()
     }
 
-    /// The variables of some values.
+    /// The variables that give these parameter values; the inverse of [`Self::values`].
     pub fn locate(&self, values: &[f64]) -> Vec<f64> {
         let mut x: Vec<f64> = self.free.iter().map(|&p| (values[p] - self.base[p]) / self.units[p]).collect();
         for block in &self.blocks {
@@ -100,7 +100,7 @@ impl Parametrization {
         values
     }
 
-    /// A size for each parameter, and the derivatives of the parameters over those by the variables.
+    /// A scale for each parameter, and the Jacobian of the scaled parameters by the variables.
     pub fn derivatives(&self, x: &[f64]) -> (Vec<f64>, Matrix) {
         let (mut sizes, mut map) = (self.units.clone(), Matrix::zeros(self.base.len(), x.len()));
         self.free.iter().enumerate().for_each(|(place, &p)| map[p][place] = 1.0);

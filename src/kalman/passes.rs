@@ -1,4 +1,7 @@
-//! Passes of the filter over many rows: for the likelihood, for predictions, for paths, and for all that it knows.
+//! Passes of the filter over many rows: for the likelihood, predictions, simulated paths and the full trace.
+//!
+//! `loglik = -sum (ln(2 pi F) + v^2 / F) / 2`, over the scalar innovations `v` with variances `F`. The terms of the
+//! observations that resolve a diffuse start are kept apart.
 
 use super::Observations;
 use super::filter::{Filter, StateEstimate};
@@ -23,24 +26,25 @@ pub struct Kalman<'a> {
 pub struct LikelihoodSums {
     /// The log-likelihood of the observations that were not needed to settle a diffuse start.
     pub loglik: f64,
-    /// What those others add, by Durbin and Koopman's convention.
+    /// The terms of the observations that resolved a diffuse start, by Durbin and Koopman's convention.
     pub diffuse: f64,
-    /// The rows that have one of the former.
+    /// The number of rows that contribute to `loglik`.
     pub rows: u64,
     /// Whether some observation had no variance.
     pub is_degenerate: bool,
 }
 
-/// Minus the log-likelihood in each lane, given the observations that settle a diffuse start. It keeps nothing from row to row but the state.
+/// Minus the log-likelihood in each lane, given the observations that settle a diffuse start. It keeps nothing from row
+/// to row but the state.
 pub fn cost<R: Real>(layout: &Layout, values: &[R], Observations { y, columns }: Observations) -> R {
     let system = System::new(layout, values);
     let (state_estimate, mut total) = (system.initial(&layout.start), R::splat(0.0));
-    let (mut filter, mut may_turn) = (Filter::new(system, state_estimate), true);
+    let (mut filter, mut may_transform) = (Filter::new(system, state_estimate), true);
     let mut rows = y.chunks_exact(layout.variables).enumerate();
     while rows.len() > 0 {
         // The states' sizes are known once the start has passed through them all.
         let mut count = rows.len();
-        if may_turn {
+        if may_transform {
             count = layout.states() + 1;
         }
         vectorized!(R, {
@@ -57,9 +61,9 @@ pub fn cost<R: Real>(layout: &Layout, values: &[R], Observations { y, columns }:
             }
             total = total + sum;
         });
-        may_turn &= filter.next.diffuse.rows() > 0;
-        if rows.len() > 4 * layout.states() && filter.is_worth_turning() {
-            filter = filter.turned();
+        may_transform &= filter.next.diffuse.rows() > 0;
+        if rows.len() > 4 * layout.states() && filter.should_use_hessenberg() {
+            filter = filter.into_hessenberg();
         }
     }
     total * R::splat(0.5)
@@ -79,13 +83,13 @@ impl Filter<f64> {
         self.system.add_inputs(true, 1.0, columns, t, out);
     }
 
-    /// Their errors' covariance.
+    /// The covariance of a prepared row's prediction errors.
     fn error_covariance(&self) -> Matrix {
         let [finite, diffuse] = self.before.covariances(self.system.matrix(Part::Observation));
         with_infinities([finite.plus(1.0, self.system.matrix(Part::ObservationCovariance)), diffuse])
     }
 
-    /// The matrix that takes a row's errors to its correction of the state.
+    /// The Kalman gain, which maps a row's prediction errors to its correction of the state.
     fn gain(&self) -> Matrix {
         let (k, m) = (self.values.len(), self.mean.len());
         let (mut errors, mut corrections) = (Matrix::identity(k), Matrix::zeros(k, m));
@@ -93,8 +97,8 @@ impl Filter<f64> {
         corrections.transposed()
     }
 
-    /// Absorbs a prepared row and adds it to the tally.
-    pub(super) fn take(&mut self, y: &[f64], columns: &[&[f64]], t: usize, tally: &mut LikelihoodSums) -> Result<()> {
+    /// Updates the mean with a prepared row, and adds the row's likelihood to `sums`.
+    pub(super) fn take(&mut self, y: &[f64], columns: &[&[f64]], t: usize, sums: &mut LikelihoodSums) -> Result<()> {
         let (squares, [ordinary, diffuse]) = (self.absorb(y, columns, t), self.measurement.logs);
         if squares.is_infinite() && self.measurement.is_degenerate {
             return Err(data_error!(
@@ -105,9 +109,9 @@ impl Filter<f64> {
                 "the filter broke down in period {t}: a covariance is not positive semi-definite, or the values are too large"
             ));
         }
-        (tally.loglik, tally.diffuse) = (tally.loglik - 0.5 * (squares + ordinary), tally.diffuse - 0.5 * diffuse);
-        tally.rows += u64::from(self.measurement.readings.iter().any(|reading| reading.diffuse.is_none()));
-        tally.is_degenerate |= self.measurement.is_degenerate;
+        (sums.loglik, sums.diffuse) = (sums.loglik - 0.5 * (squares + ordinary), sums.diffuse - 0.5 * diffuse);
+        sums.rows += u64::from(self.measurement.readings.iter().any(|reading| reading.diffuse.is_none()));
+        sums.is_degenerate |= self.measurement.is_degenerate;
         Ok(())
     }
 }
@@ -135,14 +139,15 @@ impl Kalman<'_> {
         self.layout.require_room(y.len() / self.layout.variables)
     }
 
-    /// Takes `state_estimate` past some rows. `predicted` gets the mean and variance of each value, NaN if it is diffuse.
+    /// Takes `state_estimate` past some rows. `predicted` gets the mean and variance of each value, NaN if it is
+    /// diffuse.
     pub fn advance(
         &self,
         state_estimate: &mut StateEstimate,
         Observations { y, columns }: Observations,
         mut predicted: Option<&mut dyn FnMut(f64, f64)>,
     ) -> Result<LikelihoodSums> {
-        let (mut filter, mut tally) = (self.filter(Some(state_estimate.clone())), LikelihoodSums::default());
+        let (mut filter, mut sums) = (self.filter(Some(state_estimate.clone())), LikelihoodSums::default());
         let (mut mean, mut errors) = (filter.values.clone(), Matrix::default());
         for (t, y) in y.chunks_exact(self.layout.variables).enumerate() {
             let is_new = filter.prepare(y, columns, t);
@@ -157,11 +162,11 @@ impl Kalman<'_> {
                     }
                 }
             }
-            filter.take(y, columns, t, &mut tally)?;
+            filter.take(y, columns, t, &mut sums)?;
             filter.move_on(columns, t);
         }
         *state_estimate = filter.state_estimate();
-        Ok(tally)
+        Ok(sums)
     }
 
     /// Each value's innovation given the row's earlier ones, over its standard deviation; NaN where there is none.
@@ -220,16 +225,16 @@ impl Kalman<'_> {
         for (t, y) in y.chunks_exact(self.layout.variables).enumerate() {
             if filter.prepare(y, columns, t) {
                 let [before, after] =
-                    [&filter.before, &filter.after].map(|spread| with_infinities(spread.covariances(&identity)));
+                    [&filter.before, &filter.after].map(|sqrt_cov| with_infinities(sqrt_cov.covariances(&identity)));
                 matrices = [before, after, filter.error_covariance(), filter.gain()];
             }
             filter.expect(&filter.mean, columns, t, &mut errors);
             out[0].extend(&filter.mean);
             out[4].extend(y.iter().zip(&errors).map(|(y, mean)| y - mean));
-            let mut tally = LikelihoodSums::default();
-            filter.take(y, columns, t, &mut tally)?;
+            let mut sums = LikelihoodSums::default();
+            filter.take(y, columns, t, &mut sums)?;
             out[2].extend(&filter.mean);
-            out[7].push(tally.loglik + if counts_diffuse { tally.diffuse } else { 0.0 });
+            out[7].push(sums.loglik + if counts_diffuse { sums.diffuse } else { 0.0 });
             [1, 3, 5, 6].into_iter().zip(&matrices).for_each(|(place, matrix)| out[place].extend(matrix.values()));
             filter.move_on(columns, t);
         }

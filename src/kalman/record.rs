@@ -19,8 +19,8 @@ pub struct StateRecord {
 }
 
 impl From<&StateEstimate> for StateRecord {
-    fn from(StateEstimate { mean, spread }: &StateEstimate) -> Self {
-        Self { mean: mean.clone(), root: spread.root.values().into(), diffuse: spread.diffuse.values().into() }
+    fn from(StateEstimate { mean, sqrt_cov }: &StateEstimate) -> Self {
+        Self { mean: mean.clone(), root: sqrt_cov.root.values().into(), diffuse: sqrt_cov.diffuse.values().into() }
     }
 }
 
@@ -36,6 +36,6 @@ impl StateRecord {
         let [root, diffuse] = [self.root, self.diffuse].map(|values| Matrix::from_values(states, values));
         let (root, diffuse) = root.zip(diffuse).ok_or(Fault::Invalid)?;
         require(self.mean.len() == states && root.rows() == states && diffuse.rows() <= states)?;
-        Ok(StateEstimate { mean: self.mean, spread: SqrtCovariance { root, diffuse } })
+        Ok(StateEstimate { mean: self.mean, sqrt_cov: SqrtCovariance { root, diffuse } })
     }
 }

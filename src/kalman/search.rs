@@ -15,10 +15,11 @@ use crate::series::observed::count_observed;
 const RADIUS: f64 = 0.3;
 /// A variance counts as zero if that costs less log-likelihood than this.
 const NEGLIGIBLE: f64 = 1e-6;
-/// A search that stops short is resumed on better axes, this many times at most and while each gains this much.
+/// A search that has not converged is resumed on whitened axes: the most resumptions, and the least gain in
+/// log-likelihood that earns another.
 const RESUMED: (usize, f64) = (12, 0.2);
 
-/// A function of the parameters in each lane.
+/// Minus the log-likelihood in each lane, computed without the filter.
 pub type Shortcut<'a> = &'a dyn Fn(&[[f64; LANES]]) -> [f64; LANES];
 
 /// A model, its data and its unknowns.
@@ -30,13 +31,13 @@ pub struct Problem<'a> {
     pub data: Observations<'a>,
     /// The parameters to find.
     pub free: &'a [usize],
-    /// Whether some values are allowed, besides having a likelihood.
+    /// True for parameter values that meet the model's constraints, such as stationarity.
     pub admits: &'a dyn Fn(&[f64]) -> bool,
     /// A quicker way to minus the log-likelihood. The filter takes over wherever it gives none.
     pub shortcut: Option<Shortcut<'a>>,
 }
 
-/// Which starts are climbed from.
+/// Which of the starts a search is run from.
 #[derive(Clone, Copy)]
 pub struct Tries {
     /// How many at most, the best first.
@@ -46,9 +47,9 @@ pub struct Tries {
 }
 
 impl Tries {
-    /// The best alone.
+    /// Only the best start.
     pub const ONE: Self = Self { count: 1, margin: 0.0 };
-    /// None: the best start is only described.
+    /// No search: the best start is returned, with its covariance.
     pub const NONE: Self = Self { count: 0, margin: 0.0 };
 }
 
@@ -56,14 +57,14 @@ impl Tries {
 pub struct LocalMaximum {
     /// Every parameter.
     pub values: Vec<f64>,
-    /// Whether no worthwhile gain was left.
+    /// True if no worthwhile gain in log-likelihood was left.
     pub converged: bool,
-    /// A size for each parameter.
+    /// The scale of each parameter in `covariance`.
     pub sizes: Vec<f64>,
-    /// The covariance of the parameters over their sizes, if the likelihood curves in every direction.
+    /// The covariance of the parameters divided by their `sizes`, if the Hessian is positive definite.
     pub covariance: Option<Matrix>,
     /// The variances that are zero.
-    pub vanished: Vec<usize>,
+    pub zero_variances: Vec<usize>,
 }
 
 impl Problem<'_> {
@@ -74,13 +75,13 @@ impl Problem<'_> {
         quick.unwrap_or_else(|| cost(self.layout, values, self.data).lanes())
     }
 
-    /// The same at each of some points.
+    /// Minus the log-likelihood at each of `points`.
     pub fn costs(&self, points: &[Vec<f64>]) -> Vec<f64> {
         let batch = |points: &[Vec<f64>]| dispatch!(V => self.cost(&(0..points[0].len()).map(|p| V::across(points, p)).collect::<Vec<_>>()));
         points.chunks(LANES).flat_map(batch).take(points.len()).collect()
     }
 
-    /// A step each way in each parameter from `centre`: the rise forward and the rise back.
+    /// For each `(parameter, step)`, the increase in the cost from `centre` one step forward and one step back.
     pub(super) fn rises(&self, centre: &[f64], steps: &[(usize, f64)]) -> Vec<[f64; 2]> {
         let mut points = vec![centre.to_vec(); 1 + 2 * steps.len()];
         for (pair, &(p, step)) in points[1..].chunks_mut(2).zip(steps) {
@@ -108,8 +109,8 @@ impl Problem<'_> {
         steps
     }
 
-    /// The highest peak from some starts, the first of which gives the variances their sizes. Unless the other
-    /// parameters are `standardised`, theirs are found by trial. `None` if no start has a likelihood.
+    /// The highest local maximum from `starts`, the first of which sets the scale of the variances. Unless the other
+    /// parameters are `standardised`, their scales are found by trial. `None` if no start has a likelihood.
     pub fn maximise(&self, starts: &[Vec<f64>], tries: Tries, standardised: bool) -> Option<LocalMaximum> {
         let mut ranked: Vec<_> = self
             .costs(starts)
@@ -118,24 +119,29 @@ impl Problem<'_> {
             .filter(|(cost, start)| cost.is_finite() && (self.admits)(start))
             .collect();
         ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let (&(least, best), mut variables) =
+        let (&(least, best), mut parametrization) =
             (ranked.first()?, Parametrization::new(self.layout, self.free, &starts[0]));
-        let in_blocks = variables.blocks.concat().concat();
+        let in_blocks = parametrization.blocks.concat().concat();
         let others: Vec<usize> =
             self.free.iter().copied().filter(|p| !standardised && !in_blocks.contains(p)).collect();
         if !others.is_empty() {
             let count = count_observed(self.data.y) as f64;
-            self.probe(best, &others).into_iter().for_each(|(p, step)| variables.units[p] = step * count.sqrt());
+            self.probe(best, &others).into_iter().for_each(|(p, step)| parametrization.units[p] = step * count.sqrt());
         }
-        let hopeful =
+        let promising =
             ranked.iter().take(tries.count).filter(|(cost, _)| *cost <= least + tries.margin * self.free.len() as f64);
-        let points: Vec<_> = hopeful.map(|(_, start)| variables.locate(start)).collect();
-        dispatch!(V => self.climb::<V>(&variables, &points, &variables.locate(best)))
+        let points: Vec<_> = promising.map(|(_, start)| parametrization.locate(start)).collect();
+        dispatch!(V => self.maximise_from::<V>(&parametrization, &points, &parametrization.locate(best)))
     }
 
-    /// With no starts, it stays at `x`.
-    fn climb<V: Vector>(&self, variables: &Parametrization, starts: &[Vec<f64>], x: &[f64]) -> Option<LocalMaximum> {
-        let (size, mut objective) = (self.free.len(), Objective::<V>::new(*self, variables, None));
+    /// Searches from each of `starts`, and describes the best result. With no starts, it describes `x`.
+    fn maximise_from<V: Vector>(
+        &self,
+        parametrization: &Parametrization,
+        starts: &[Vec<f64>],
+        x: &[f64],
+    ) -> Option<LocalMaximum> {
+        let (size, mut objective) = (self.free.len(), Objective::<V>::new(*self, parametrization, None));
         let region = Region::boxed(vec![(f64::NEG_INFINITY, f64::INFINITY); size]);
         let descend = |objective: &mut Objective<V>, starts: &[Vec<f64>]| {
             let mut search = Search::new(&region, size, RADIUS);
@@ -159,32 +165,32 @@ impl Problem<'_> {
             }
         }
         let (mut x, converged, mut objective) =
-            (objective.variables_at(&best.x), best.converged, Objective::<V>::new(*self, variables, None));
+            (objective.variables_at(&best.x), best.converged, Objective::<V>::new(*self, parametrization, None));
 
-        let rows: Vec<_> = variables.rows().collect();
+        let rows: Vec<_> = parametrization.rows().collect();
         let without = |row: &Vec<usize>| {
-            variables.values(&(0..size).map(|i| if row.contains(&i) { 0.0 } else { x[i] }).collect::<Vec<_>>())
+            parametrization.values(&(0..size).map(|i| if row.contains(&i) { 0.0 } else { x[i] }).collect::<Vec<_>>())
         };
         let costs = self.costs(&rows.iter().chain([&vec![]]).map(without).collect::<Vec<_>>());
-        let vanished: Vec<_> = rows
+        let zero_variances: Vec<_> = rows
             .iter()
             .zip(&costs)
             .filter(|(_, cost)| (**cost - costs[rows.len()]).abs() < NEGLIGIBLE)
             .map(|(row, _)| row)
             .collect();
-        vanished.iter().copied().flatten().for_each(|&i| x[i] = 0.0);
+        zero_variances.iter().copied().flatten().for_each(|&i| x[i] = 0.0);
 
-        let moving: Vec<usize> = (0..size).filter(|i| !vanished.iter().any(|row| row.contains(i))).collect();
-        let ((sizes, map), mut at) = (variables.derivatives(&x), Derivatives::zeros(size));
+        let moving: Vec<usize> = (0..size).filter(|i| !zero_variances.iter().any(|row| row.contains(i))).collect();
+        let ((sizes, map), mut at) = (parametrization.derivatives(&x), Derivatives::zeros(size));
         objective.measure(&x, &mut at);
         let face = Matrix::from_fn(size, moving.len(), |i, j| f64::from(i == moving[j]));
         let inverse = Matrix::from_fn(moving.len(), moving.len(), |i, j| at.hessian[moving[i]][moving[j]]).inverse();
         Some(LocalMaximum {
-            values: variables.values(&x),
+            values: parametrization.values(&x),
             converged,
             sizes,
             covariance: inverse.map(|inverse| map.times(&face).sandwich(&inverse)),
-            vanished: vanished.iter().filter_map(|row| Some(self.free[*row.last()?])).collect(),
+            zero_variances: zero_variances.iter().filter_map(|row| Some(self.free[*row.last()?])).collect(),
         })
     }
 }

@@ -1,9 +1,9 @@
-//! The state given every row, in square-root form.
+//! The fixed-interval smoother, `E(x[t] | y[1..n])` and its covariance, in square-root form.
 //!
-//! A predicted state is its mean plus a basis times coordinates: standard normal ones for its root, and flat ones for its
-//! diffuse directions. The forward pass finds how each row's coordinates follow from its innovations, the next row's
-//! coordinates, and noise that no later row sees. The backward pass composes those maps. Nothing is inverted and no
-//! covariance is subtracted, so neither a singular model nor a start that is barely determined costs accuracy.
+//! A predicted state is its mean plus a basis times coordinates: standard normal ones for its root, and flat ones for
+//! its diffuse directions. The forward pass finds how each row's coordinates follow from its innovations, the next
+//! row's coordinates, and noise that no later row sees. The backward pass composes those maps. Nothing is inverted and
+//! no covariance is subtracted, so neither a singular model nor a start that is barely determined costs accuracy.
 
 use super::Observations;
 use super::filter::Filter;
@@ -13,10 +13,10 @@ use super::sqrt_covariance::{SqrtCovariance, clean_inner, reflect, triangularise
 use crate::error::Result;
 use crate::math::linalg::{Matrix, add_multiple, dot, inverse_or_zero};
 
-/// The relative change of a root in one row that counts as none.
+/// A root has reached its steady state if its relative change in one row is below this.
 const SETTLED: f64 = 1e-12;
 
-/// What all the rows say of each. Every field has all of a row's numbers together.
+/// The smoothed estimates of each row, given the whole series. Every field has all of a row's numbers together.
 #[derive(Clone, Debug, Default)]
 pub struct Smoothed {
     /// The state's mean.
@@ -25,11 +25,12 @@ pub struct Smoothed {
     pub covariance: Vec<f64>,
     /// Each value if it was observed, or else its mean; NaN if that is undetermined.
     pub value: Vec<f64>,
-    /// The standard deviation of that.
+    /// The standard deviation of each `value`.
     pub sigma: Vec<f64>,
 }
 
-/// The maps of a run of rows that share them. All but `basis` and `rows` have a row for each coordinate.
+/// The smoother's linear maps, for a run of rows that share them. All but `basis` and `rows` have a row for each
+/// coordinate.
 struct Stretch {
     first: usize,
     basis: Matrix,
@@ -55,10 +56,10 @@ fn is_settled(before: &Matrix, after: &Matrix) -> bool {
 }
 
 impl Stretch {
-    /// Takes `spread` past the row that the filter has prepared, with its coordinates carried along below the states.
+    /// Takes `sqrt_cov` past the row that the filter has prepared, with its coordinates carried along below the states.
     /// The filter gets the gains found here, since a difference in their rounding would grow in the backward pass.
-    fn new(first: usize, filter: &mut Filter<f64>, spread: &mut SqrtCovariance) -> Self {
-        let (Filter { system, measurement, values, .. }, SqrtCovariance { root, diffuse }) = (filter, &*spread);
+    fn new(first: usize, filter: &mut Filter<f64>, sqrt_cov: &mut SqrtCovariance) -> Self {
+        let (Filter { system, measurement, values, .. }, SqrtCovariance { root, diffuse }) = (filter, &*sqrt_cov);
         let (m, k, size) = (root.rows(), values.len(), root.rows() + diffuse.rows());
         let basis = Matrix::from_fn(m, size, |i, j| if j < m { root[i][j] } else { diffuse[j - m][i] });
         // The columns are the root's coordinates, the observations' noise and the shocks.
@@ -102,12 +103,12 @@ impl Stretch {
             );
         let unseen = Matrix::from_fn(size, joint.columns() - m, |i, j| joint[m + i][m + j]);
         let root = Matrix::from_fn(m, m, |i, j| if j <= i { joint[i][j] * signs[j] } else { 0.0 });
-        *spread = SqrtCovariance { root, diffuse: clean_product(&flat, a) };
+        *sqrt_cov = SqrtCovariance { root, diffuse: clean_product(&flat, a) };
         let noise = (0..k).map(|i| measurement.noise[i][i].max(0.0)).collect();
         Self { first, basis, gains, onward, unseen, rows: measurement.rows.clone(), noise }
     }
 
-    /// The smoothed spread of this row's coordinates, from that of the next row's.
+    /// One backward step: the smoothed covariance of this row's coordinates, given the next row's.
     fn pull(&self, later: &SqrtCovariance) -> SqrtCovariance {
         let (carried, size) = (self.onward.times(&later.root), self.onward.rows());
         let entry = |i: usize, j: usize| {
@@ -140,14 +141,15 @@ impl Kalman<'_> {
     pub fn smooth(&self, Observations { y, columns }: Observations) -> Result<Smoothed> {
         self.require_room(y)?;
         let (m, k, mut filter) = (self.layout.states(), self.layout.variables, self.filter(None));
-        let (count, mut spread, mut stretches, mut is_steady) = (y.len() / k, filter.next.clone(), Vec::new(), false);
+        let (count, mut sqrt_cov, mut stretches, mut is_steady) = (y.len() / k, filter.next.clone(), Vec::new(), false);
         let (mut state, mut innovations): (Vec<f64>, Vec<f64>) =
             (Vec::with_capacity(count * m), Vec::with_capacity(y.len()));
         for (t, y) in y.chunks_exact(k).enumerate() {
             if filter.prepare(y, columns, t) || !is_steady {
-                let before = spread.clone();
-                stretches.push(Stretch::new(t, &mut filter, &mut spread));
-                is_steady = is_settled(&before.root, &spread.root) && before.diffuse.rows() == spread.diffuse.rows();
+                let before = sqrt_cov.clone();
+                stretches.push(Stretch::new(t, &mut filter, &mut sqrt_cov));
+                is_steady =
+                    is_settled(&before.root, &sqrt_cov.root) && before.diffuse.rows() == sqrt_cov.diffuse.rows();
             }
             state.extend(&filter.mean);
             filter.take(y, columns, t, &mut LikelihoodSums::default())?;
@@ -157,7 +159,7 @@ impl Kalman<'_> {
 
         let mut out =
             Smoothed { state, covariance: vec![0.0; count * m * m], value: y.into(), sigma: vec![0.0; y.len()] };
-        let (flat, size) = (spread.diffuse.rows(), m + spread.diffuse.rows());
+        let (flat, size) = (sqrt_cov.diffuse.rows(), m + sqrt_cov.diffuse.rows());
         let root = Matrix::from_fn(size, size, |i, j| f64::from(i == j && i < m));
         let mut coordinates =
             SqrtCovariance { root, diffuse: Matrix::from_fn(flat, size, |i, j| f64::from(m + i == j)) };
@@ -180,7 +182,8 @@ impl Kalman<'_> {
                         seen.fold(dot(&stretch.onward[i], &later), |sum, (gain, innovation)| sum + gain * innovation);
                 }
                 state.iter_mut().enumerate().for_each(|(i, state)| *state += dot(&stretch.basis[i], &mean));
-                // The filter took a missing value as zero, so its entry is minus what the inputs and the others' noise add.
+                // The filter took a missing value as zero, so its entry is minus what the inputs and the others' noise
+                // add.
                 for i in (0..k).filter(|i| y[t * k + i].is_nan()) {
                     let (value, sigma) = (dot(&stretch.rows[i], state) - innovations[i], sigmas[i]);
                     (out.value[t * k + i], out.sigma[t * k + i]) =

@@ -1,4 +1,4 @@
-//! The uncertainty of a state in square-root form, and the orthogonal steps that change it.
+//! A state's covariance in square-root form, `P = root root'`, and the orthogonal transformations that update it.
 
 use super::layout::Part;
 use super::system::System;
@@ -35,14 +35,15 @@ fn givens<R: Real>(a: R, b: R) -> (R, R, R) {
     (length, R::splat(0.0).if_below(inverse, a * inverse, R::splat(1.0)), b * inverse)
 }
 
-/// Reflects the columns of `work` from `i` to `end` so that row `i` has only the first of them. Its others are left over.
+/// Reflects the columns of `work` from `i` to `end` so that row `i` has only the first of them. The rest of that row is
+/// left as scratch.
 #[inline(always)]
 pub fn reflect<R: Real>(work: &mut Matrix<R>, i: usize, end: usize) {
     let (weight, diagonal) = Matrix::reflector(&mut work[i][i..end]);
     for below in i + 1..work.rows() {
-        let (mirror, row) = work.pair(i, below);
-        let (mirror, row) = (&mirror[i..end], &mut row[i..end]);
-        add_multiple(row, -weight * inner(mirror, row), mirror);
+        let (householder, row) = work.pair(i, below);
+        let (householder, row) = (&householder[i..end], &mut row[i..end]);
+        add_multiple(row, -weight * inner(householder, row), householder);
     }
     work[i][i] = diagonal;
 }
@@ -80,7 +81,7 @@ impl<R: Real> SqrtCovariance<R> {
         self.diffuse.copy_from(&other.diffuse);
     }
 
-    /// Whether `z x` has a part about which nothing is known.
+    /// True if `z x` has a diffuse part, and so infinite variance.
     #[inline(always)]
     pub fn is_diffuse_along(&self, z: &[R]) -> bool {
         (0..self.diffuse.rows()).any(|i| clean_inner(z, &self.diffuse[i]).abs().any_above(0.0))
@@ -95,8 +96,8 @@ impl<R: Real> SqrtCovariance<R> {
         }
     }
 
-    /// Learns from an observation whose own noise has this variance and whose projection is `f` (Carlson, 1973). Writes
-    /// the gain, and returns the variance of the innovation.
+    /// The update for an observation whose own noise has this variance and whose projection is `f` (Carlson, 1973).
+    /// Writes the gain, and returns the variance of the innovation.
     #[inline(always)]
     pub fn observe(&mut self, f: &[R], noise: R, gain: &mut [R]) -> R {
         gain.fill(R::splat(0.0));
@@ -116,7 +117,8 @@ impl<R: Real> SqrtCovariance<R> {
         length * length
     }
 
-    /// The same for an observation `z x` with a diffuse part, which uses one direction up. Returns that part's variance.
+    /// [`Self::observe`] for an observation `z x` with a diffuse part, which removes one diffuse direction. Returns
+    /// that part's variance.
     #[inline(always)]
     pub fn observe_diffuse(&mut self, z: &[R], f: &[R], noise: R, gain: &mut [R]) -> R {
         let (m, last, directions) = (z.len(), self.diffuse.rows() - 1, &mut self.diffuse);
@@ -144,7 +146,8 @@ impl<R: Real> SqrtCovariance<R> {
         length * length
     }
 
-    /// Becomes the spread one row after `earlier`. `work` has a row for each state and a column for each shock and state.
+    /// The time update: sets this to the covariance one row after `earlier`. `work` has a row for each state and a
+    /// column for each shock and state.
     #[inline(always)]
     pub fn predict(&mut self, earlier: &Self, system: &System<R>, work: &mut Matrix<R>, ends: &[usize]) {
         let (a, shocks) = (system.matrix(Part::Transition), system.noise.columns());

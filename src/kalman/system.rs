@@ -30,7 +30,7 @@ pub struct System<R> {
     pub moves: Vec<(usize, usize)>,
     /// For each row of the layout's `A`, the columns outside which it is zero.
     pub spans: Vec<Range<usize>>,
-    /// The same for `C`.
+    /// For each row of `C`, the columns outside which it is zero.
     pub reach: Vec<Range<usize>>,
     /// The places that need not be zero in the inputs of the state and of the observations.
     pub inputs: [Vec<(usize, usize)>; 2],
@@ -80,7 +80,7 @@ impl<R: Real> System<R> {
         self.noise = self.matrix(Part::Loading).times(&self.matrix(Part::StateCovariance).root());
     }
 
-    /// Whether only the inputs can differ from row to row.
+    /// True if the matrices are the same in every row. The inputs may still vary.
     #[inline(always)]
     pub fn is_constant(&self) -> bool {
         self.varying.is_empty()
@@ -117,7 +117,7 @@ impl<R: Real> System<R> {
         }
     }
 
-    /// What is known before the first row. It has NaN if states that start as stationary are not.
+    /// The distribution of the first state. It has NaN if states that start as stationary are not stationary.
     pub fn initial(&self, start: &[Start]) -> StateEstimate<R> {
         let (m, given) = (start.len(), self.matrix(Part::InitialCovariance));
         let those = |kind: Start| (0..m).filter(|&i| start[i] == kind).collect::<Vec<_>>();
@@ -133,6 +133,6 @@ impl<R: Real> System<R> {
         }
         let unknown = those(Start::Diffuse);
         let diffuse = Matrix::from_fn(unknown.len(), m, |i, j| R::splat(f64::from(unknown[i] == j)));
-        StateEstimate { mean, spread: SqrtCovariance { root: covariance.root(), diffuse } }
+        StateEstimate { mean, sqrt_cov: SqrtCovariance { root: covariance.root(), diffuse } }
     }
 }

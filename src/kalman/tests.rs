@@ -55,11 +55,11 @@ fn every_path_matches_the_textbook_filter() {
         let mut y = random.normals(400 * k);
         [3, 200, 201, 350].into_iter().for_each(|i| y[i] = f64::NAN);
         let (data, expected) = (Observations { y: &y, columns: &[] }, textbook(&layout, &y));
-        let tally = Kalman { layout: &layout, values: &[] }
+        let sums = Kalman { layout: &layout, values: &[] }
             .advance(&mut StateEstimate::initial(&layout, &[]), data, None)
             .unwrap();
         let in_lanes = dispatch!(V => cost(&layout, &[V::splat(0.0)], data).lanes()[5]);
-        assert_close(&[-tally.loglik / expected, in_lanes / expected], &[1.0; 2], 1e-10);
+        assert_close(&[-sums.loglik / expected, in_lanes / expected], &[1.0; 2], 1e-10);
     }
 }
 

@@ -1,8 +1,9 @@
 //! The unscented Kalman filter (Julier and Uhlmann, 1997) for `x[t+1] = f(x[t]) + w[t]` and `y[t] = h(x[t]) + v[t]`.
 //!
-//! A distribution of `m` states is stood for by its mean, and the mean plus and minus `sqrt(m + lambda)` times each column
-//! of its covariance's Cholesky factor, where `lambda = alpha^2 (m + kappa) - m`. The outer points have the weight
-//! `1 / (2 (m + lambda))`, and the middle one the rest, plus `1 - alpha^2 + beta` in a covariance.
+//! A distribution of `m` states is represented by sigma points: its mean, and the mean plus and minus
+//! `sqrt(m + lambda)` times each column of its covariance's Cholesky factor, where `lambda = alpha^2 (m + kappa) - m`.
+//! The outer points have the weight `1 / (2 (m + lambda))`, and the middle one the rest, plus `1 - alpha^2 + beta` in a
+//! covariance.
 
 use serde::Deserialize;
 
@@ -56,11 +57,11 @@ impl Unscented {
     fn transform(
         &self,
         mean: &[f64],
-        spread: &Matrix,
+        cov: &Matrix,
         size: usize,
         map: impl FnOnce(&Matrix) -> Result<Vec<f64>>,
     ) -> Result<(Vec<f64>, Matrix, Matrix)> {
-        let (m, stretch, root) = (mean.len(), self.stretch(), spread.root());
+        let (m, stretch, root) = (mean.len(), self.stretch(), cov.root());
         if !all_finite(root.values()) {
             return Err(data_error!(
                 "the state's covariance is no longer positive semi-definite; raise kappa or alpha"
@@ -108,7 +109,7 @@ impl Unscented {
         if !(self.stretch() > 0.0 && self.stretch().is_normal()) {
             return Err(call_error!("alpha must not be zero, and kappa must be above {}", -(m as f64)));
         }
-        let (mut mean, mut spread) =
+        let (mut mean, mut cov) =
             (self.initial_state.clone(), covariance("initial_covariance", &self.initial_covariance, m)?);
         let (shocks, noise) = (
             covariance("state_covariance", &self.state_covariance, m)?,
@@ -118,13 +119,13 @@ impl Unscented {
         for (t, y) in y.chunks_exact(k).enumerate() {
             y.iter().try_for_each(|&y| reject_infinity(&[y], t))?;
             if t > 0 {
-                let moved = self.transform(&mean, &spread, m, |points| transition(points, t - 1));
+                let moved = self.transform(&mean, &cov, m, |points| transition(points, t - 1));
                 let (next, own, _) = moved.map_err(|error| error.within(&format!("transition at row {}", t - 1)))?;
-                (mean, spread) = (next, own.plus(1.0, &shocks));
+                (mean, cov) = (next, own.plus(1.0, &shocks));
             }
             out[0].extend(&mean);
-            out[1].extend(spread.values());
-            let seen = self.transform(&mean, &spread, k, |points| observation(points, t));
+            out[1].extend(cov.values());
+            let seen = self.transform(&mean, &cov, k, |points| observation(points, t));
             let (expected, own, cross) = seen.map_err(|error| error.within(&format!("observation at row {t}")))?;
             let (variance, errors): (_, Vec<f64>) =
                 (own.plus(1.0, &noise), y.iter().zip(expected).map(|(y, mean)| y - mean).collect());
@@ -142,21 +143,20 @@ impl Unscented {
             let (gain, filled): (_, Vec<f64>) =
                 (cross.times(&inverse), (0..k).map(|i| if is_seen(i) { errors[i] } else { 0.0 }).collect());
             mean.iter_mut().enumerate().for_each(|(i, mean)| *mean += dot(&gain[i], &filled));
-            let less = spread.clone().plus(-1.0, &gain.times(&cross.transposed()));
+            let less = cov.clone().plus(-1.0, &gain.times(&cross.transposed()));
             // A state that is observed exactly is left with rounding, which may be negative.
-            let is_left = |i: usize| less[i][i].abs() > 1e-14 * spread[i][i];
-            spread =
-                Matrix::from_fn(
-                    m,
-                    m,
-                    |i, j| if is_left(i) && is_left(j) { 0.5 * (less[i][j] + less[j][i]) } else { 0.0 },
-                );
+            let is_left = |i: usize| less[i][i].abs() > 1e-14 * cov[i][i];
+            cov = Matrix::from_fn(
+                m,
+                m,
+                |i, j| if is_left(i) && is_left(j) { 0.5 * (less[i][j] + less[j][i]) } else { 0.0 },
+            );
             let (count, squares) = (
                 (0..k).filter(|&i| is_seen(i)).count() as f64,
                 (0..k).map(|i| filled[i] * dot(&inverse[i], &filled)).sum::<f64>(),
             );
             let loglik = [-0.5 * (count * LN_2PI + log_determinant + squares)];
-            let rest: [&[f64]; 6] = [&mean, spread.values(), &errors, variance.values(), gain.values(), &loglik];
+            let rest: [&[f64]; 6] = [&mean, cov.values(), &errors, variance.values(), gain.values(), &loglik];
             out[2..].iter_mut().zip(rest).for_each(|(column, values)| column.extend(values));
         }
         Ok(out)

@@ -1,22 +1,23 @@
 //! Limited-memory BFGS (Nocedal, 1980), for problems with too many variables for a Hessian.
 //!
-//! Each lane is a problem of its own. Every round costs one evaluation: a lane that refuses its step tries a shorter.
+//! Each lane is a problem of its own. Every round costs one evaluation: a lane that rejects its step tries a shorter
+//! one.
 
 use super::linalg::add_multiple;
 use super::simd::{Real, vectorized};
 use crate::interrupt;
 
-/// The steps that are remembered.
+/// The number of curvature pairs that are kept.
 const MEMORY: usize = 6;
-/// A step must gain this share of what its slope promises.
-const ENOUGH: f64 = 1e-4;
+/// Armijo's condition: a step must achieve this share of the decrease that its slope predicts.
+const ARMIJO: f64 = 1e-4;
 
 /// When to stop.
 #[derive(Clone, Copy, Debug)]
 pub struct Budget {
     /// The most evaluations.
     pub rounds: usize,
-    /// A lane rests once its next step promises less than this.
+    /// A lane stops once the predicted decrease of its next step is below this.
     pub tolerance: f64,
 }
 
@@ -35,7 +36,7 @@ fn dot<R: Real>(a: &[R], b: &[R]) -> R {
     (sums[0] + sums[1]) + (sums[2] + sums[3])
 }
 
-/// One remembered step, the change of gradient along it, and one over their product; zero in lanes that refused it.
+/// One remembered step, the change of gradient along it, and one over their product; zero in lanes that rejected it.
 struct CurvaturePair<R> {
     step: Vec<R>,
     change: Vec<R>,
@@ -43,7 +44,7 @@ struct CurvaturePair<R> {
 }
 
 /// Moves `x` downhill and returns the value there. `slope` gives the value at a point and writes its gradient; NaN
-/// refuses the point.
+/// rejects the point.
 pub fn minimise<R: Real>(x: &mut [R], budget: Budget, mut slope: impl FnMut(&[R], &mut [R]) -> R) -> R {
     vectorized!(R, descend(x, budget, &mut slope))
 }
@@ -71,29 +72,30 @@ fn descend<R: Real>(x: &mut [R], budget: Budget, slope: &mut impl FnMut(&[R], &m
             let weight = pair.weight.fnma(dot(&pair.change, &direction), overlap);
             add_multiple(&mut direction, weight, &pair.step);
         }
-        let promised = share * dot(&gradient, &direction);
-        if !promised.any_above(budget.tolerance) {
+        let predicted = share * dot(&gradient, &direction);
+        if !predicted.any_above(budget.tolerance) {
             break;
         }
         trial.copy_from_slice(x);
         add_multiple(&mut trial, -share, &direction);
         let reached = slope(&trial, &mut there);
-        let bar =
-            R::splat(budget.tolerance).if_below(promised, promised.fnma(R::splat(ENOUGH), value), R::splat(f64::NAN));
+        let threshold =
+            R::splat(budget.tolerance).if_below(predicted, predicted.fnma(R::splat(ARMIJO), value), R::splat(f64::NAN));
         pairs.rotate_left(1);
         let newest = &mut pairs[MEMORY - 1];
         for i in 0..x.len() {
-            let (point, slope) = (reached.if_below(bar, trial[i], x[i]), reached.if_below(bar, there[i], gradient[i]));
+            let (point, slope) =
+                (reached.if_below(threshold, trial[i], x[i]), reached.if_below(threshold, there[i], gradient[i]));
             (newest.step[i], newest.change[i]) = (point - x[i], slope - gradient[i]);
             (x[i], gradient[i]) = (point, slope);
         }
         let curvature = dot(&newest.step, &newest.change);
         newest.weight = R::splat(1e-300).if_below(curvature, one / curvature, zero);
         // Without curvature along a step that was taken, a longer one is due.
-        let unlearnt = reached.if_below(bar, scale * R::splat(2.0), scale);
-        scale = R::splat(1e-300).if_below(curvature, curvature / dot(&newest.change, &newest.change), unlearnt);
-        let shorter = R::splat(budget.tolerance).if_below(promised, share * R::splat(0.3), zero);
-        (value, share) = (reached.if_below(bar, reached, value), reached.if_below(bar, one, shorter));
+        let fallback_scale = reached.if_below(threshold, scale * R::splat(2.0), scale);
+        scale = R::splat(1e-300).if_below(curvature, curvature / dot(&newest.change, &newest.change), fallback_scale);
+        let shorter = R::splat(budget.tolerance).if_below(predicted, share * R::splat(0.3), zero);
+        (value, share) = (reached.if_below(threshold, reached, value), reached.if_below(threshold, one, shorter));
     }
     value
 }

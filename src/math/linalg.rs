@@ -87,7 +87,7 @@ impl<R: Real> Matrix<R> {
         &self.values
     }
 
-    /// The same, to write.
+    /// All entries, row after row, for writing.
     #[inline(always)]
     pub fn values_mut(&mut self) -> &mut [R] {
         &mut self.values
@@ -154,8 +154,8 @@ impl<R: Real> Matrix<R> {
         root
     }
 
-    /// Turns `values` into a Householder vector `v`. Returns the `w` with which `I - w v v'` takes them to a multiple of
-    /// the first axis, and that multiple.
+    /// Turns `values` into a Householder vector `v`. Returns the `w` with which `I - w v v'` takes them to a multiple
+    /// of the first axis, and that multiple.
     #[inline(always)]
     pub fn reflector(values: &mut [R]) -> (R, R) {
         let length = inner(values, values).sqrt();

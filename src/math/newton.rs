@@ -8,15 +8,15 @@ use super::trust_step::{Stepper, Subproblem};
 use crate::interrupt;
 
 const MAX_STEPS: usize = 300;
-/// A damped step that promises less than this shows a flat ridge or a dead end.
+/// A step whose predicted decrease is below this ends the search: the objective is flat, or the radius has collapsed.
 const NO_DECREASE: f64 = 1e-9;
-/// A search is stopped, as converged, when [`CREEP_STEPS`] steps together gain less than this.
-const CREEP: f64 = 1e-4;
-const CREEP_STEPS: usize = 10;
+/// A search is stopped, as converged, when [`STALL_STEPS`] steps together gain less than this.
+const STALL: f64 = 1e-4;
+const STALL_STEPS: usize = 10;
 /// Two searches whose minima differ by less than this are tied, and the earlier wins.
 const TIE: f64 = 1e-5;
 
-/// A Newton step is the last one if it promises less than `decrease` and is shorter than `length`.
+/// A Newton step is the last one if its predicted decrease is below `decrease` and it is shorter than `length`.
 #[derive(Clone, Copy, Debug)]
 pub struct Finish {
     decrease: f64,
@@ -24,9 +24,9 @@ pub struct Finish {
 }
 
 impl Finish {
-    /// For estimates.
+    /// The tolerances for final estimates.
     pub const FINE: Self = Self { decrease: 1e-7, length: 1e-3 };
-    /// For comparing models, which needs only the value. That is still right to about 1e-5.
+    /// The tolerances for comparing models, which needs only the value. That is still right to about 1e-5.
     pub const ROUGH: Self = Self { decrease: 2e-4, length: 1e-2 };
 }
 
@@ -81,7 +81,7 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// The same search, stopping by this rule.
+    /// Sets the stopping rule.
     pub fn with_finish(self, finish: Finish) -> Self {
         Self { finish, ..self }
     }
@@ -128,24 +128,24 @@ impl<'a> Search<'a> {
             let Stepper { length, damped, .. } = self.stepper;
             self.trial.iter_mut().zip(&x).zip(&self.stepper.step).for_each(|((trial, x), d)| *trial = x + d);
             self.region.clamp(&mut self.trial);
-            let promised = self.here.decrease(&self.stepper.step);
-            if !damped && promised < self.finish.decrease && length < self.finish.length {
+            let predicted = self.here.decrease(&self.stepper.step);
+            if !damped && predicted < self.finish.decrease && length < self.finish.length {
                 // Convergence is quadratic here, so the step needs no check.
                 x.copy_from_slice(&self.trial);
-                (value, converged) = (value - promised, true);
+                (value, converged) = (value - predicted, true);
                 break;
             }
-            if promised < NO_DECREASE {
-                // A dead end is a slope that remains although the radius has shrunk to nothing.
-                converged = promised <= 0.01 * length || length < 0.5 * radius;
+            if predicted < NO_DECREASE {
+                // The search has failed if a slope remains although the radius has shrunk to nothing.
+                converged = predicted <= 0.01 * length || length < 0.5 * radius;
                 break;
             }
-            if !damped && self.is_known(value - promised) {
+            if !damped && self.is_known(value - predicted) {
                 return;
             }
             let reached = objective.expand(&self.trial, &mut self.there);
             let quality =
-                if reached.is_finite() && self.there.is_finite() { (value - reached) / promised } else { -1.0 };
+                if reached.is_finite() && self.there.is_finite() { (value - reached) / predicted } else { -1.0 };
             if quality < 0.25 {
                 radius = length * if quality > 0.0 { 0.5 } else { 0.25 };
             } else if quality > 0.7 {
@@ -156,8 +156,8 @@ impl<'a> Search<'a> {
                 std::mem::swap(&mut self.here, &mut self.there);
                 value = reached;
             }
-            if step % CREEP_STEPS == 0 {
-                if checkpoint - value < CREEP && promised < CREEP && promised <= 0.1 * length {
+            if step % STALL_STEPS == 0 {
+                if checkpoint - value < STALL && predicted < STALL && predicted <= 0.1 * length {
                     converged = true;
                     break;
                 }

@@ -1,4 +1,4 @@
-//! Where an optimiser may go: bounds on single variables and a few linear inequalities.
+//! An optimiser's feasible region: bounds on single variables and a few linear inequalities.
 
 use super::linalg::{Matrix, dot};
 
@@ -20,7 +20,7 @@ pub struct Region {
     lower: Vec<f64>,
     upper: Vec<f64>,
     others: Vec<Inequality>,
-    /// The constraints that can bind, which the others' infinite sides cannot.
+    /// The constraints with a finite bound, which are the only ones that can be active.
     finite: Vec<usize>,
 }
 
@@ -56,7 +56,7 @@ impl Region {
         self.find_finite();
     }
 
-    /// Has variable `i` count as on a bound at `x`.
+    /// Raises the lower bound of variable `i` to `x[i]`, so that it counts as on a bound at `x`.
     pub fn hold(&mut self, i: usize, x: &[f64]) {
         self.lower[i] = self.lower[i].max(x[i]);
         self.find_finite();

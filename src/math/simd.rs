@@ -18,7 +18,7 @@ pub const LANES: usize = 8;
 pub trait Real:
     'static + Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self> + Neg<Output = Self>
 {
-    /// Whether it is held in vector registers. Only then is a kernel worth compiling again for a special case.
+    /// True if the type is held in vector registers. Only then is a kernel worth compiling again for a special case.
     const IS_NATIVE: bool;
 
     /// Runs `kernel` compiled for this type's instruction set.

@@ -1,4 +1,6 @@
 //! Derivatives by finite differences, for a function that is evaluated at eight points at once.
+//!
+//! Along an axis, `f' = (f(x + h) - f(x - h)) / 2h` and `f'' = (f(x + h) - 2 f(x) + f(x - h)) / h^2`.
 
 use super::newton::Derivatives;
 use super::simd::{LANES, Vector};
@@ -40,7 +42,7 @@ impl<V: Vector> Stencil<V> {
         self.offsets.len().checked_div(self.steps.len()).unwrap_or(1)
     }
 
-    /// How many of the first give the gradient.
+    /// The number of leading batches that the gradient needs.
     pub fn gradient_batches(&self) -> usize {
         (1 + 2 * self.steps.len()).div_ceil(LANES)
     }
@@ -58,7 +60,7 @@ impl<V: Vector> Stencil<V> {
         (values[1 + 2 * axis] - values[2 + 2 * axis]) / (2.0 * self.steps[axis])
     }
 
-    /// Writes both derivatives, given the function's values at all the points in order.
+    /// Writes the gradient and the Hessian, given the function's values at all the points in order.
     pub fn differentiate(&self, values: &[f64], out: &mut Derivatives) {
         let (size, rise) = (self.steps.len(), |point: usize| values[point] - values[0]);
         for (i, step) in self.steps.iter().enumerate() {
@@ -80,7 +82,8 @@ impl<V: Vector> Stencil<V> {
         self.steps.iter_mut().for_each(|step| *step = (0.02 * *step).max(STEPS.0));
     }
 
-    /// Suits the steps to the curvature just found. Returns false if that shows them to have been far off.
+    /// Adapts the steps to the curvature just found. Returns false if the old steps were off by a factor of ten or
+    /// more.
     pub fn adapt(&mut self, found: &Derivatives) -> bool {
         let mut suitable = true;
         for (i, step) in self.steps.iter_mut().enumerate() {

@@ -26,7 +26,7 @@ impl Derivatives {
         self.gradient.iter().chain(self.hessian.values()).all(|value| value.is_finite())
     }
 
-    /// The fall in the quadratic model along `step`.
+    /// The decrease that the quadratic model predicts for `step`.
     pub fn decrease(&self, step: &[f64]) -> f64 {
         -step.iter().enumerate().map(|(i, d)| d * (self.gradient[i] + 0.5 * dot(&self.hessian[i], step))).sum::<f64>()
     }
@@ -38,7 +38,7 @@ pub struct Subproblem<'a> {
     pub x: &'a [f64],
     /// The derivatives there.
     pub derivatives: &'a Derivatives,
-    /// Where it may end.
+    /// The feasible region, in which the step must end.
     pub region: &'a Region,
     /// A step's length is the norm of its entries times these.
     pub weights: &'a [f64],
@@ -52,7 +52,7 @@ pub struct Stepper {
     pub step: Vec<f64>,
     /// Its weighted length.
     pub length: f64,
-    /// Whether it differs from the constrained Newton step.
+    /// True if the Hessian was damped, so that the step is not the constrained Newton step.
     pub damped: bool,
     convex: Matrix,
     factor: Matrix,
@@ -162,13 +162,13 @@ impl Stepper {
         }
         self.newton.iter_mut().zip(&problem.derivatives.gradient).for_each(|(d, g)| *d = -g);
         self.factor.solve(&mut self.newton);
-        self.meet_constraints(problem.region, problem.x);
+        self.enforce_constraints(problem.region, problem.x);
         self.length = self.step.iter().zip(problem.weights).map(|(d, weight)| (d * weight).powi(2)).sum::<f64>().sqrt();
         self.damped = damping > 0.0;
         self.length.is_finite()
     }
 
-    fn meet_constraints(&mut self, region: &Region, x: &[f64]) {
+    fn enforce_constraints(&mut self, region: &Region, x: &[f64]) {
         let slack = |constraint, step: &[f64]| region.slack(constraint, x) + region.along(constraint, step);
         self.step.copy_from_slice(&self.newton);
         self.active.clear();
@@ -206,7 +206,7 @@ impl Stepper {
         self.active.remove(place);
     }
 
-    /// Makes the active constraints equalities, releasing any that would have to pull rather than push.
+    /// Makes the active constraints equalities, releasing any whose multiplier is negative.
     fn project(&mut self, region: &Region, x: &[f64]) -> bool {
         loop {
             self.gram.reset(self.active.len());

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use super::distributions::normal_below;
 
-/// MacKinnon's (1994) approximation for one kind of trend: the normal quantile of the p-value as a polynomial.
+/// MacKinnon's (1994) response surface for one kind of trend: the normal quantile of the p-value as a polynomial.
 struct Surface {
     /// The statistics between which it holds, and the one at which the polynomial changes.
     range: (f64, f64),

@@ -45,7 +45,7 @@ pub trait Regression {
 
 /// A model that can have several variables.
 pub trait Multivariate {
-    /// Their names; none if it was fitted to a lone series.
+    /// The variables' names; none if it was fitted to a lone series.
     fn variables(&self) -> &[String];
 }
 
@@ -129,7 +129,7 @@ pub trait VectorArma {
     /// The roots of the autoregressive and the moving-average determinant, the smallest of each first.
     fn roots(&self) -> Result<Vec<Root>>;
 
-    /// Whether it is stationary, and whether it is invertible.
+    /// `[stationary, invertible]`: whether the AR roots, and the MA roots, lie outside the unit circle.
     fn has_roots_outside(&self) -> Result<[bool; 2]>;
 
     /// Granger's test for each cause and effect.

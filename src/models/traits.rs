@@ -185,13 +185,13 @@ impl<M> Estimate<M> {
         Self { model, uncertainty, likelihood, findings, candidates: vec![] }
     }
 
-    /// The same outcome for the model that `wrap` makes of this one.
+    /// Replaces the model with `wrap(model)`, and keeps the rest of the estimate.
     pub fn map<N>(self, wrap: impl FnOnce(M) -> N) -> Estimate<N> {
         let Self { model, uncertainty, likelihood, findings, candidates } = self;
         Estimate { model: wrap(model), uncertainty, likelihood, findings, candidates }
     }
 
-    /// The same, marked as simpler than was asked for.
+    /// Marks the estimate as a fallback: a simpler model than was asked for.
     pub fn with_fallback(mut self, cause: &str) -> Self {
         self.findings.mark_fallback(cause);
         self
@@ -199,7 +199,7 @@ impl<M> Estimate<M> {
 }
 
 impl<M: Model> Estimate<M> {
-    /// The same, as [`Estimator::estimate`] returns it.
+    /// Boxes the model, which gives the type that [`Estimator::estimate`] returns.
     pub fn boxed(self) -> Estimate {
         self.map(|model| Box::new(model) as _)
     }

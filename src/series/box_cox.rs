@@ -37,7 +37,7 @@ pub fn require_positive(x: &[f64]) -> Result<()> {
     require_positive_for(x, TITLE)
 }
 
-/// The same for whatever `user` names.
+/// Fails on the first value that is not positive. The message names `user` as what needs positive values.
 pub fn require_positive_for(x: &[f64], user: &str) -> Result<()> {
     reject_infinity(x, 0)?;
     match x.iter().position(|&value| value <= 0.0) {

@@ -1,7 +1,8 @@
 //! The split of a series into segments that has the least sum of their costs, plus a penalty for each change.
 //!
 //! A cost is minus twice the segment's greatest log-likelihood, without the terms that no split changes. PELT (Killick,
-//! Fearnhead and Eckley, 2012) finds the exact minimum; binary segmentation takes the best single split again and again.
+//! Fearnhead and Eckley, 2012) finds the exact minimum; binary segmentation takes the best single split again and
+//! again.
 
 use std::ops::Range;
 
@@ -12,7 +13,8 @@ use crate::error::{Result, call_error, data_error};
 use crate::table::columns;
 use crate::{interrupt, limits};
 
-/// What a segment's variance or mean is kept above, as a share of the series'. A constant run would cost minus infinity.
+/// What a segment's variance or mean is kept above, as a share of the series'. A constant run would cost minus
+/// infinity.
 const FLOOR: f64 = 1e-10;
 
 /// What changes.
@@ -50,9 +52,9 @@ pub struct Segment {
     pub end: usize,
     /// Its observed values.
     pub nobs: usize,
-    /// Their mean.
+    /// The mean of its observed values.
     pub mean: f64,
-    /// Their standard deviation.
+    /// The standard deviation of its observed values.
     pub std: f64,
 }
 

@@ -85,7 +85,7 @@ pub struct Observed {
     pub span: Range<usize>,
     /// How many are observed.
     pub count: usize,
-    /// Their mean.
+    /// The mean of the observed values.
     pub mean: f64,
     /// The smallest.
     pub min: f64,

@@ -21,11 +21,11 @@ pub struct Block {
     pub start: usize,
     /// The number of observed values.
     pub nobs: usize,
-    /// Their mean.
+    /// The mean of the observed values.
     pub mean: f64,
     /// The largest less the smallest.
     pub range: f64,
-    /// Their standard deviation, with the divisor `nobs - 1`.
+    /// The standard deviation, with the divisor `nobs - 1`.
     pub std: f64,
 }
 

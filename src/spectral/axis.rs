@@ -54,7 +54,7 @@ impl Axis {
         [steps.map(|j| f64::from(j) * step).collect(), period]
     }
 
-    /// Those, and the densities that a formula gives for any number of divisions.
+    /// The frequencies, the periods, and the densities that a formula gives for any number of divisions.
     pub fn table(&self, formula: impl FnOnce(usize) -> Result<Vec<f64>>, log: bool) -> Result<[Vec<f64>; 3]> {
         let divisions = self.divisions.unwrap_or(1000);
         let mut densities: Vec<f64> = formula(divisions)?.iter().map(|density| density * self.factor()).collect();

@@ -101,7 +101,8 @@ impl CrossSpectrum {
         names.into_iter().chain(["df", "bandwidth"].map(String::from)).collect()
     }
 
-    /// Those columns. If the spectra are given, `x` and `y` are the two densities, and `parts` those of `f_xy`.
+    /// The columns in [`Self::names`]. If the spectra are given, `x` and `y` are the two densities, and `parts` those
+    /// of `f_xy`.
     pub fn table(&self, x: &[f64], y: &[f64], parts: [&[f64]; 2]) -> Result<Columns> {
         let spectra = self.spectra(x, y, parts)?;
         let Spectra { pairs, units: [of_x, of_y], factor, divisions, precision, .. } = &spectra;

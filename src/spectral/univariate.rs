@@ -54,7 +54,7 @@ impl Spectrum {
         ["frequency", "period", "density"].map(String::from).into_iter().chain(bounds).chain(precision).collect()
     }
 
-    /// Those columns.
+    /// The columns in [`Self::names`].
     pub fn table(&self, x: &[f64]) -> Result<Columns> {
         let Estimate { mut densities, mut leaky, factor, unit, divisions, precision } =
             match (self.smoothing, self.from_acovf) {

@@ -68,7 +68,7 @@ impl<'a> Piece<'a> {
         self.array.as_any().downcast_ref::<BinaryViewArray>()?.get(self.start + row)
     }
 
-    /// That of a String array.
+    /// The value in a row of a String array.
     pub fn text(&self, row: usize) -> Option<&'a str> {
         self.array.as_any().downcast_ref::<Utf8ViewArray>()?.get(self.start + row)
     }

@@ -52,7 +52,7 @@ impl ModelRow {
         })
     }
 
-    /// The same, showing these variables if it has none.
+    /// Fills in these variable names if there are none yet.
     pub fn or_of(mut self, variables: &[&str]) -> Self {
         if self.variables.is_empty() {
             self.variables.extend(variables.iter().map(|&name| name.into()));

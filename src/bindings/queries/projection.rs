@@ -101,7 +101,7 @@ impl Projection {
         }
     }
 
-    /// Those columns, one after another.
+    /// The columns in [`Self::names`], one after another.
     pub fn run(&self, fitted: &Fitted, future: Rows) -> Result<Vec<f64>> {
         match self {
             Self::Forecast(options) => options.forecast(fitted.origin(), future),

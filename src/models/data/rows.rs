@@ -44,9 +44,9 @@ pub struct Rows<'a> {
     pub y: &'a [f64],
     /// The names of the variables; none for a lone series.
     pub variables: &'a [&'a str],
-    /// Their times. Without them, row order is time order.
+    /// The rows' times. Without them, row order is time order.
     pub time: Option<Times<'a>>,
-    /// Their regressors.
+    /// The rows' regressors.
     pub exog: &'a [Regressor<'a>],
 }
 
@@ -138,7 +138,7 @@ impl<'a> Data<'a> {
         observed_rows(self.y, self.width())
     }
 
-    /// The same periods with only these regressors.
+    /// A copy that keeps only the named regressors.
     pub fn with_only(&self, names: &[String]) -> Result<Self> {
         Ok(Self { exog: matched(names, &self.exog, "exog")?, ..*self })
     }

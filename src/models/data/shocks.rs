@@ -87,7 +87,7 @@ fn lower_tail(size: usize, value: impl Fn(usize) -> f32, share: f64) -> (f64, f6
 pub struct Draws {
     /// How many there are.
     pub paths: usize,
-    /// Their seed.
+    /// The seed of the random draws.
     pub seed: u64,
 }
 
@@ -113,7 +113,8 @@ pub fn mix(seed: u64, more: u64) -> u64 {
     Pcg64Mcg::seed_from_u64(Pcg64Mcg::seed_from_u64(seed).next_u64() ^ more).next_u64()
 }
 
-/// Fills `out` with draws from `residuals`, or from `distribution` without them. A longer `out` starts with the same draws.
+/// Fills `out` with draws from `residuals`, or from `distribution` without them. A longer `out` starts with the same
+/// draws.
 pub fn draw(seed: u64, distribution: Standardised, residuals: Option<&Residuals>, out: &mut [f64]) {
     let mut random = Pcg64Mcg::seed_from_u64(seed);
     interrupt::spend(16 * out.len());

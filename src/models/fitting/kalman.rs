@@ -26,7 +26,7 @@ pub fn advance(
 ) -> Result<LikelihoodSums> {
     let (columns, mut push) =
         (driving_columns(kalman, data)?, predictions.map(|out| |mean, variance| out.push(mean, variance)));
-    let tally = kalman.advance(
+    let sums = kalman.advance(
         state_estimate,
         Observations { y: data.y, columns: &columns },
         push.as_mut().map(|push| push as _),
@@ -34,10 +34,11 @@ pub fn advance(
     if !state_estimate.is_finite() {
         return Err(data_error!("the filter overflowed: the state grew too large to represent"));
     }
-    Ok(tally)
+    Ok(sums)
 }
 
-/// Forecasts by filtering missing rows. A step's shock variance is its one-step variance once all earlier rows are seen.
+/// Forecasts by filtering missing rows. A step's shock variance is its one-step variance once all earlier rows are
+/// seen.
 pub fn forecast(
     kalman: Kalman,
     state_estimate: &StateEstimate,

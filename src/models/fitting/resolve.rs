@@ -16,7 +16,7 @@ pub struct Resolved<'a> {
     pub clock: Option<Clock>,
     /// The periods, on the family's scale.
     pub periods: Periods<'a>,
-    /// Those of them that the family is fitted to.
+    /// The range of periods that the family is fitted to.
     pub span: std::ops::Range<usize>,
     /// The transform that took them to that scale.
     pub transform: Option<Transform>,

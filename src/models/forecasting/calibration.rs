@@ -16,9 +16,9 @@ const PRIOR: f64 = 2.0;
 /// The scores of one step.
 #[derive(Clone, Debug)]
 pub struct Scores {
-    /// Their number.
+    /// The number of scores.
     pub count: u8,
-    /// Their mean.
+    /// The mean score.
     pub mean: f64,
     /// All of them in increasing order, if they are enough to rank.
     pub ranked: Vec<f32>,
@@ -55,7 +55,8 @@ pub struct Calibration {
     pub horizon: usize,
     /// The scores of each variable at each of the first steps, as far as they have any.
     pub steps: Vec<Scores>,
-    /// The same from forecasts that were given the future of every input; empty unless an input has a model.
+    /// Scores like `steps`, from forecasts that were given the future of every input; empty unless an input has a
+    /// model.
     pub given: Vec<Scores>,
 }
 

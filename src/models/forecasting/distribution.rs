@@ -1,9 +1,9 @@
 //! The distribution of a forecast. Intervals and value at risk are both read from it.
 //!
 //! It holds one marginal distribution for each *cell*, which is one variable at one step. On the model's own scale a
-//! cell is either its mean plus its standard deviation times a standardised [`ErrorShape`], or a sample of simulated values.
-//! A transform then takes it to the caller's units. The two tails are asked for separately, so nothing here assumes
-//! that they are mirror images.
+//! cell is either its mean plus its standard deviation times a standardised [`ErrorShape`], or a sample of simulated
+//! values. A transform then takes it to the caller's units. The two tails are asked for separately, so nothing here
+//! assumes that they are mirror images.
 
 use super::calibration::CalibratedErrors;
 use crate::math::distributions::Standardised;
@@ -55,7 +55,8 @@ impl Tail {
     }
 
     /// The place of its quantile among `count` sorted values. An interval's bound is the first value whose rank
-    /// passes its probability. A one-sided bound is the last value within the tail, so that the tail's mean includes it.
+    /// passes its probability. A one-sided bound is the last value within the tail, so that the tail's mean includes
+    /// it.
     fn rank(self, count: usize) -> usize {
         let within = || ((self.share() * count as f64).round() as usize).clamp(1, count);
         let passing = |probability: f64| ((probability * count as f64) as usize).min(count - 1);
@@ -73,9 +74,9 @@ impl Tail {
 pub enum ErrorShape<'a> {
     /// The model's own: normal, or Student's t.
     Parametric(Standardised),
-    /// That of the model's residuals.
+    /// The distribution of the model's residuals.
     Empirical(&'a Residuals),
-    /// That of a backtest's errors, which differs from step to step.
+    /// The distribution of a backtest's errors, which differs from step to step.
     Calibrated(CalibratedErrors<'a>),
 }
 
@@ -132,7 +133,8 @@ impl<'a> Distribution<'a> {
         Self::new(vec![mean], vec![variance.sqrt()], ErrorShape::Parametric(Standardised::Normal)).with_paths(sums, 0)
     }
 
-    /// Takes the standard deviations that are still lacking from simulated paths, and the tails from `first_sampled` on.
+    /// Takes the standard deviations that are still lacking from simulated paths, and the tails from `first_sampled`
+    /// on.
     pub fn with_paths(mut self, paths: Vec<f64>, first_sampled: usize) -> Self {
         (self.paths, self.first_sampled) = (paths, first_sampled);
         for cell in self.sigma.len()..self.mean.len() {

@@ -48,13 +48,13 @@ impl Forecaster {
         }
     }
 
-    /// The number of those columns.
+    /// The number of columns in [`Self::names`].
     pub fn width(&self) -> usize {
         if let Target::Values(levels) = &self.target { 2 + 2 * levels.len() } else { 2 }
     }
 
-    /// Those columns, one after another, from the model's last row on, with an entry for each step and variable.
-    /// `future` holds the regressors.
+    /// The columns in [`Self::names`], one after another, from the model's last row on, with an entry for each step and
+    /// variable. `future` holds the regressors.
     pub fn forecast(&self, origin: ForecastOrigin, future: Rows) -> Result<Vec<f64>> {
         let Self { horizon, draws, .. } = *self;
         let numbers = horizon * origin.model.width() * self.width();

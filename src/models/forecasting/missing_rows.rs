@@ -20,7 +20,7 @@ impl MissingRows {
         Ok(Self(rows as u64))
     }
 
-    /// Their number.
+    /// The number of missing rows.
     pub fn rows(self) -> usize {
         self.0 as usize
     }
@@ -36,7 +36,8 @@ impl MissingRows {
         Ok(vec![0.0; self.rows()])
     }
 
-    /// Draws one path's shocks in those rows. They are seeded by its first given shock, which carries the caller's seed.
+    /// Draws one path's shocks in those rows. They are seeded by its first given shock, which carries the caller's
+    /// seed.
     pub fn draw(path: usize, first_shock: f64, out: &mut [f64]) {
         if !out.is_empty() {
             draw(mix(first_shock.to_bits(), path as u64), Standardised::Normal, None, out);

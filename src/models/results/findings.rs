@@ -78,7 +78,7 @@ impl Findings {
         self.0.iter().map(|finding| finding.code.status()).max().unwrap_or(Status::Ok)
     }
 
-    /// Their parts of the message.
+    /// The findings' texts, which make up the message.
     pub fn texts(&self) -> impl Iterator<Item = &str> {
         self.0.iter().map(|finding| finding.text.as_str()).filter(|text| !text.is_empty())
     }

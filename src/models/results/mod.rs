@@ -58,7 +58,7 @@ pub struct Candidate {
     pub aicc: f64,
     /// Its BIC.
     pub bic: f64,
-    /// Whether it won.
+    /// True for the candidate that was selected.
     pub selected: bool,
     /// Why it was rejected, if it was; for the winner, the fit's message.
     pub message: Option<String>,

@@ -27,11 +27,11 @@ pub struct CrossCorrelation {
     pub lag: usize,
     /// The variable at the earlier row.
     pub earlier: String,
-    /// That at the later.
+    /// The variable at the later row.
     pub later: String,
-    /// Their covariance.
+    /// The two variables' covariance.
     pub covariance: f64,
-    /// Their correlation.
+    /// The two variables' correlation.
     pub correlation: f64,
     /// Its standard error.
     pub std_error: f64,

@@ -26,7 +26,7 @@ pub fn observed_rows(values: &[f64], width: usize) -> Range<usize> {
 /// Named series of one length.
 #[derive(Clone, Copy, Debug)]
 pub struct Variables<'a> {
-    /// Their values, row after row.
+    /// The values, row after row.
     pub values: &'a [f64],
     /// At least one.
     pub names: &'a [&'a str],

@@ -22,7 +22,7 @@ pub enum Each<T> {
 }
 
 impl<T> Each<T> {
-    /// The same form of option, with each value converted.
+    /// Converts each value, and keeps the form in which the option was given.
     pub fn try_map<U, E>(self, convert: impl Fn(T) -> std::result::Result<U, E>) -> std::result::Result<Each<U>, E> {
         let named = |(name, value)| Ok((name, convert(value)?));
         Ok(match self {

@@ -26,7 +26,7 @@ fn singular(order: usize) -> Error {
 }
 
 impl Predictors {
-    /// Those of order zero.
+    /// The predictors of order zero.
     pub fn new(covariances: &[Matrix]) -> Self {
         Self { coefficients: [vec![], vec![]], errors: [covariances[0].clone(), covariances[0].clone()] }
     }
@@ -56,9 +56,9 @@ pub struct PartialLag {
     pub lag: usize,
     /// The variable at the earlier row.
     pub earlier: String,
-    /// That at the later.
+    /// The variable at the later row.
     pub later: String,
-    /// Their correlation, once the rows between are regressed out.
+    /// The two variables' correlation, once the rows between are regressed out.
     pub correlation: f64,
     /// Its standard error, beyond the order of an autoregression.
     pub std_error: f64,

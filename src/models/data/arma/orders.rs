@@ -15,7 +15,7 @@ pub struct Factor {
     pub range: Range<usize>,
     /// The lag of the first.
     pub lag: usize,
-    /// Whether it is `1 + theta B` on the errors rather than `1 - phi B` on the series.
+    /// True for `1 + theta B` on the errors, and false for `1 - phi B` on the series.
     pub moving_average: bool,
 }
 

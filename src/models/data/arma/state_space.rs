@@ -1,8 +1,8 @@
 //! The state-space form of a vector ARIMA model, and the order of its parameters (Harvey, 1989, section 3.1).
 //!
 //! The parameters are the constants, each AR and then each MA matrix by rows, the lower triangle of the covariance, and
-//! each regressor's coefficients. The first states are `w` less its constant and regressors; then come what earlier rows
-//! add to each later one; and last the lags that differencing needs, which start diffuse.
+//! each regressor's coefficients. The first states are `w` less its constant and regressors; then come what earlier
+//! rows add to each later one; and last the lags that differencing needs, which start diffuse.
 
 use crate::kalman::layout::{Entry, Layout, Part, Start};
 use crate::math::linalg::Matrix;
@@ -32,12 +32,12 @@ impl Form<'_> {
         self.width() * (1 + lag * self.width() + i) + j
     }
 
-    /// That of an entry of the covariance.
+    /// The place of an entry of the covariance.
     pub fn covariance(&self, i: usize, j: usize) -> usize {
         self.coefficient(self.order[0] + self.order[1], 0, 0) + i.max(j) * (i.max(j) + 1) / 2 + i.min(j)
     }
 
-    /// That of a regressor's coefficient in one equation.
+    /// The place of a regressor's coefficient in one equation.
     pub fn slope(&self, regressor: usize, i: usize) -> usize {
         self.covariance(self.width(), 0) + regressor * self.width() + i
     }

@@ -151,7 +151,7 @@ impl Arma {
         self.is_outside(true, 1.0 + 1e-12)
     }
 
-    /// Whether every moving-average root does.
+    /// Whether every moving-average root lies outside the unit circle, by more than rounding.
     pub fn is_invertible(&self) -> bool {
         self.is_outside(false, 1.0 + 1e-12)
     }

@@ -36,7 +36,8 @@ fn squared_terms(arma: &Arma, mut z: Vec<f64>) -> Vec<f64> {
     z
 }
 
-/// The inner product under which `S` is the square of the terms.
+/// The indefinite inner product under which `S` is the terms' product with themselves: the first `rows` count as
+/// positive, and the rest as negative.
 fn product(x: &[f64], y: &[f64], rows: usize) -> f64 {
     dot(&x[..rows], y) - dot(&x[rows..], &y[rows..])
 }
@@ -83,12 +84,17 @@ pub fn smoothed_shocks(arma: &Arma, w: &[f64]) -> Result<Vec<f64>> {
 
 /// The covariance `sigma2 (J'J)^-1` of a [solution](super::estimate::Solution) with these `values`, for the Jacobian
 /// `J` of the terms by the backforecasts and the parameters.
-pub fn covariance(spec: &ArimaSpec, sample: &Sample, variables: &Parametrization, values: &[f64]) -> Result<Matrix> {
+pub fn covariance(
+    spec: &ArimaSpec,
+    sample: &Sample,
+    parametrization: &Parametrization,
+    values: &[f64],
+) -> Result<Matrix> {
     let (count, last) = (spec.coefficients(), values.len() - 1);
     let arma = Arma::of(spec.orders(), values, 1.0);
     let (series, mut columns) = extended(&arma, &sample.noise(&values[count..last]))?;
     let q = columns.len();
-    for &i in &variables.free {
+    for &i in &parametrization.free {
         let [above, below] = [STEP, -STEP].map(|step| {
             let mut moved = values.to_vec();
             moved[i] += step;
@@ -101,7 +107,7 @@ pub fn covariance(spec: &ArimaSpec, sample: &Sample, variables: &Parametrization
     let inverse = products(&columns, series.len()).inverse();
     let inverse = inverse.ok_or_else(|| data_error!("the sum of squares is flat in some direction"))?;
     let (places, mut out): (Vec<usize>, _) =
-        (variables.free.iter().copied().chain(count..last).collect(), Matrix::zeros(last + 1, last + 1));
+        (parametrization.free.iter().copied().chain(count..last).collect(), Matrix::zeros(last + 1, last + 1));
     for (i, &row) in places.iter().enumerate() {
         places.iter().enumerate().for_each(|(j, &column)| out[row][column] = values[last] * inverse[q + i][q + j]);
     }

@@ -1,4 +1,4 @@
-//! What a fitted ARIMA model can do beyond forecasting. A transfer function does the same with its noise.
+//! What a fitted ARIMA model can do beyond forecasting. A transfer function reuses these for its noise.
 
 use super::backforecast;
 use super::model::Arima;

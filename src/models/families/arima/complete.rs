@@ -80,12 +80,12 @@ impl<R: Real, const SERIES: usize> LikelihoodSums<R, SERIES> {
     #[inline(always)]
     fn finish(self, products: &mut [R]) -> R {
         products.copy_from_slice(self.products.as_flattened());
-        // No prediction beats the error variance, which is one; if it seems to, rounding has taken over.
+        // A prediction's variance cannot be below the error variance, which is one; if it is, rounding has taken over.
         R::splat(0.99).if_below(self.variance, self.log_variances.value(), R::splat(f64::NAN))
     }
 }
 
-/// For a state so small that it never leaves the registers.
+/// The recursion for a state small enough to stay in registers.
 #[inline(always)]
 fn in_registers<R: Real, const SIZE: usize, const SERIES: usize>(
     process: &Process<R>,
@@ -98,24 +98,24 @@ fn in_registers<R: Real, const SIZE: usize, const SERIES: usize>(
         *term = (lag, process.recursion.iter().find(|term| term.0 == lag).map_or(zeros[0], |term| term.1));
     }
     forward.copy_from_slice(&process.autocovariances[1..]);
-    let (mut backward, mut tally, mut settled) = (forward, LikelihoodSums::new(process.autocovariances[0]), false);
+    let (mut backward, mut sums, mut settled) = (forward, LikelihoodSums::new(process.autocovariances[0]), false);
     for block in rows.as_chunks::<SERIES>().0.chunks(LogSum::<R>::BLOCK) {
         for row in block {
             let mut heads = [zeros[0]; SERIES];
             for (head, predictions) in heads.iter_mut().zip(&predictions) {
                 *head = predictions[0];
             }
-            for (predictions, weight) in predictions.iter_mut().zip(tally.observe(row, &heads)) {
+            for (predictions, weight) in predictions.iter_mut().zip(sums.observe(row, &heads)) {
                 shift_add(&rule, predictions, weight, &forward);
             }
             if !settled {
-                rotate(&rule, tally.reflect(backward[0]), &mut forward, &mut backward);
+                rotate(&rule, sums.reflect(backward[0]), &mut forward, &mut backward);
             }
         }
-        tally.log_variances.rescale();
+        sums.log_variances.rescale();
         settled = settled || is_negligible(&backward, SETTLED);
     }
-    tally.finish(out)
+    sums.finish(out)
 }
 
 // An entry holds one place of `u[1..]`, of `w[1..]` and then of each filtered series' predictions.
@@ -140,7 +140,8 @@ impl<R: Real, const WIDTH: usize> Stage<R, WIDTH> {
     }
 }
 
-/// Fills in the last [`DEPTH`] entries by the rule. The short lags come last, since they wait on the entry before.
+/// Fills in the last [`DEPTH`] entries by the autoregressive recursion. The short lags come last, since they wait on
+/// the entry before.
 #[inline(always)]
 fn extend<R: Real, const WIDTH: usize>(rule: &Recursion<R>, entries: &mut [[R; WIDTH]]) {
     for i in entries.len() - DEPTH..entries.len() {
@@ -168,7 +169,7 @@ fn in_sweeps<R: Real, const SERIES: usize, const WIDTH: usize>(
     for (entry, &autocovariance) in entries.iter_mut().zip(&process.autocovariances[1..]) {
         (entry[FORWARD], entry[BACKWARD]) = (autocovariance, autocovariance);
     }
-    let (mut tally, mut left) = (LikelihoodSums::<R, SERIES>::new(process.autocovariances[0]), rows.len());
+    let (mut sums, mut left) = (LikelihoodSums::<R, SERIES>::new(process.autocovariances[0]), rows.len());
     let mut stages = [Stage([zero; WIDTH]); DEPTH];
     for block in rows.chunks(LogSum::<R>::BLOCK) {
         if size > 64 {
@@ -180,7 +181,7 @@ fn in_sweeps<R: Real, const SERIES: usize, const WIDTH: usize>(
                 extend(rule, entries);
             }
             left -= group.len();
-            // Each step learns its coefficients from the first entry to reach it.
+            // Each step takes its coefficients from the first entry to reach it.
             macro_rules! prime {
                 ($($step:literal)*) => {$(
                     let Some(row) = group.get($step) else { break };
@@ -188,9 +189,9 @@ fn in_sweeps<R: Real, const SERIES: usize, const WIDTH: usize>(
                     for stage in &mut stages[..$step] {
                         entry = stage.pass(entry);
                     }
-                    let weights = tally.observe(row, &entry[PREDICTIONS..]);
+                    let weights = sums.observe(row, &entry[PREDICTIONS..]);
                     entry[PREDICTIONS..].copy_from_slice(&weights[SERIES + PREDICTIONS - WIDTH..]);
-                    entry[BACKWARD] = tally.reflect(entry[BACKWARD]);
+                    entry[BACKWARD] = sums.reflect(entry[BACKWARD]);
                     stages[$step] = Stage(entry);
                 )*};
             }
@@ -203,7 +204,7 @@ fn in_sweeps<R: Real, const SERIES: usize, const WIDTH: usize>(
                 entries[i] = entry;
             }
         }
-        tally.log_variances.rescale();
+        sums.log_variances.rescale();
         // Left to decay, `w` would become subnormal and slow. That takes more rows than a short series has.
         if (rows.len() - left).is_multiple_of(2 * LogSum::<R>::BLOCK) {
             let mut squares = zero;
@@ -215,5 +216,5 @@ fn in_sweeps<R: Real, const SERIES: usize, const WIDTH: usize>(
             }
         }
     }
-    tally.finish(out)
+    sums.finish(out)
 }

@@ -21,7 +21,7 @@ use crate::models::traits::Estimate;
 pub struct Solution {
     /// The ARMA coefficients, those of the sample's orthonormal columns, and the error variance.
     pub values: Vec<f64>,
-    /// Their covariance, with no variance for one that has no standard error.
+    /// The covariance of `values`. One that has no standard error has variance zero.
     pub covariance: Option<Matrix>,
     pub findings: Findings,
 }
@@ -34,29 +34,31 @@ pub fn estimate<V: Vector>(
     let sample = Sample::new(spec, data)?;
     let spec = ArimaSpec { regressors: sample.regressors.clone(), ..spec.clone() };
     let fixed = spec.fixed_values();
-    let variables = Parametrization::new(&spec, &fixed)?;
+    let parametrization = Parametrization::new(&spec, &fixed)?;
     require_room(&spec, &sample)?;
     let solution = if fixed.iter().all(Option::is_some) || (sample.is_exact && sample.sigma2.is_none()) {
-        without_search(&spec, &sample, &variables)
+        without_search(&spec, &sample, &parametrization)
     } else if sample.has_gaps && !matches!(spec.method, Method::Exact | Method::Marginal) {
         return Err(data_error!("{} cannot work across gaps; the exact likelihood can", spec.method.title()));
     } else if spec.method.is_preliminary() {
         if sample.is_exact {
             return Err(data_error!("the series has no noise, so {} has nothing to work with", spec.method.title()));
         }
-        preliminary::solve(&spec, &sample, &variables)?
+        preliminary::solve(&spec, &sample, &parametrization)?
     } else {
-        let mut objective = Objective::<V>::new(&spec, &sample, &variables);
+        let mut objective = Objective::<V>::new(&spec, &sample, &parametrization);
         let minimum = match spec.method {
-            Method::Exact | Method::Marginal => starts::search(&mut objective, &variables),
+            Method::Exact | Method::Marginal => starts::search(&mut objective, &parametrization),
             // A sum of squares often falls again towards the unit circle, where its least value means nothing.
-            _ => starts::descend(&mut objective, &variables, &[variables.origin()], Finish::FINE).into_iter().next(),
+            _ => starts::descend(&mut objective, &parametrization, &[parametrization.origin()], Finish::FINE)
+                .into_iter()
+                .next(),
         };
         let minimum = minimum.ok_or_else(|| objective.failure())?;
         let gauss_newton = |values: &mut [f64]| {
             let (last, df) = (values.len() - 1, sample.used + 1 - sample.series - minimum.x.len());
             values[last] = sample.sigma2.unwrap_or(values[last] * sample.used as f64 / df as f64);
-            backforecast::covariance(&spec, &sample, &variables, values)
+            backforecast::covariance(&spec, &sample, &parametrization, values)
         };
         objective.solution(&minimum, (spec.method == Method::UnconditionalLs).then_some(&gauss_newton))
     };
@@ -65,7 +67,7 @@ pub fn estimate<V: Vector>(
 
 /// Fails unless the sample has more observations than the spec uses up.
 pub fn require_room(spec: &ArimaSpec, sample: &Sample) -> Result<()> {
-    // A series without noise needs only a row to spare to show it.
+    // One spare row is enough to show that a series has no noise.
     if sample.is_exact && sample.sigma2.is_none() && sample.used >= sample.series.max(2) {
         return Ok(());
     }
@@ -73,10 +75,10 @@ pub fn require_room(spec: &ArimaSpec, sample: &Sample) -> Result<()> {
     require_observations(sample.observed, sample.observed - sample.used + given, &spec.fixed_values())
 }
 
-/// For a model with nothing to estimate, or a series with no noise to estimate it from.
-fn without_search(spec: &ArimaSpec, sample: &Sample, variables: &Parametrization) -> Solution {
+/// The solution for a model with nothing to estimate, or for a series with no noise to estimate it from.
+fn without_search(spec: &ArimaSpec, sample: &Sample, parametrization: &Parametrization) -> Solution {
     let mut values = vec![0.0; spec.coefficients() + sample.series];
-    variables.coefficients(&variables.origin(), &mut values[..spec.coefficients()]);
+    parametrization.coefficients(&parametrization.origin(), &mut values[..spec.coefficients()]);
     let mut findings = Findings::default();
     if sample.sigma2.is_none() {
         let after = match (spec.differences(), spec.regressors.len()) {
@@ -86,7 +88,7 @@ fn without_search(spec: &ArimaSpec, sample: &Sample, variables: &Parametrization
         };
         findings.note(format!("the series is constant{after}, so sigma2 is zero and no ARMA coefficient is estimated"));
     }
-    if !variables.free.is_empty() {
+    if !parametrization.free.is_empty() {
         findings.mark_fallback("");
     }
     Solution { values, covariance: None, findings }
@@ -117,6 +119,6 @@ pub fn finish(
     let uncertainty = Uncertainty::new(covariance.map(|covariance| map.sandwich(&covariance)).as_ref(), &units);
     let data = data.with_only(&spec.regressors)?;
     let (model, likelihood) = Arima::filtered(spec, values, &data, predictions)?;
-    findings.extend(model.caveat());
+    findings.extend(model.diffuse_warning());
     Ok(Estimate::new(model, uncertainty, likelihood, findings))
 }

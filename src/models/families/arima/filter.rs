@@ -15,11 +15,11 @@ use crate::math::simd::Real;
 use crate::models::data::arma::process::{Process, Recursion, next};
 use crate::{interrupt, limits};
 
-/// Steps between looks for vectors that have decayed to nothing.
+/// The number of steps between checks for vectors that have decayed to nothing.
 pub const TIDY_EVERY: usize = 16;
 /// The size below which `w` has no effect on a double.
 pub const SETTLED: f64 = 1e-13;
-/// The size below which a column of `G`, whose square is a variance, has none.
+/// The size below which a column of `G`, whose square is a variance, has no effect.
 const FORGOTTEN: f64 = 1e-9;
 /// Loadings on unknown start values are ratios of small integers, so anything less than this is zero.
 const NO_LOADING: f64 = 1e-7;
@@ -39,11 +39,11 @@ pub struct Filter<R> {
     pub(super) gaps: Vec<R>,
     /// The effect on the predictions of each start value that is still unknown.
     pub(super) diffuse: Vec<f64>,
-    /// Room to work in.
+    /// Scratch space for the gain.
     pub(super) gain: Vec<R>,
 }
 
-/// Drops `x[0]`, appends the value that follows by the rule, and adds `weight * change`.
+/// Drops `x[0]`, appends the value that follows by the recursion `rule`, and adds `weight * change`.
 #[inline(always)]
 pub fn shift_add<R: Real>(rule: &Recursion<R>, x: &mut [R], weight: R, change: &[R]) {
     let (last, appended) = (x.len() - 1, next(rule, x));
@@ -77,7 +77,7 @@ pub fn is_negligible<R: Real>(values: &[R], size: f64) -> bool {
     !sum.any_above(size * size)
 }
 
-/// The `count` values that follow `x` by the rule.
+/// The `count` values that follow `x` by the recursion `rule`, after `x` itself.
 fn continued<R: Real>(rule: &Recursion<R>, x: &[R], count: usize) -> Vec<R> {
     let mut values = Vec::with_capacity(x.len() + count);
     values.extend_from_slice(x);
@@ -132,7 +132,8 @@ impl<R: Real> Filter<R> {
         Ok(())
     }
 
-    /// The same for series that differ between the lanes. `head` marks the missing rows among those that are used up.
+    /// [`Self::start`] for series that differ between the lanes. `head` marks the missing rows among those that
+    /// differencing uses up.
     #[inline(always)]
     pub fn start_several(&mut self, process: &Process<R>, head: &[f64], series: &[Vec<R>]) -> Result<()> {
         self.start(process, std::iter::once(head))?;
@@ -168,7 +169,7 @@ impl<R: Real> Filter<R> {
         self.diffuse_pivot().is_none().then_some(variance)
     }
 
-    /// Where the unknown start value with the most effect on the next row has its column.
+    /// The offset in `diffuse` of the unknown start value with the most effect on the next row.
     #[inline(always)]
     fn diffuse_pivot(&self) -> Option<usize> {
         let loaded =
@@ -187,8 +188,8 @@ impl<R: Real> Filter<R> {
                 }
                 self.shift_diffuse(process, None);
             }
-            (Some(errors), Some(variance)) => self.learn(process, errors, variance),
-            _ => self.pass_over(process, errors)?,
+            (Some(errors), Some(variance)) => self.observe_after_gaps(process, errors, variance),
+            _ => self.skip_innovation(process, errors)?,
         }
         let reflection = self.backward[0] * inverse;
         self.variance = reflection.fnma(self.backward[0], self.variance);
@@ -199,10 +200,10 @@ impl<R: Real> Filter<R> {
         Ok(())
     }
 
-    /// An observation while earlier gaps still matter. A Householder reflection turns the row's whole error into one
-    /// column, which is then known and leaves.
+    /// The update for an observation while `G` has columns. A Householder reflection turns the row's whole error into
+    /// one column, which is then known and leaves.
     #[inline(always)]
-    fn learn(&mut self, process: &Process<R>, errors: &[R], total: R) {
+    fn observe_after_gaps(&mut self, process: &Process<R>, errors: &[R], total: R) {
         let (size, rule) = (self.forward.len(), &process.recursion[..]);
         self.gain.clone_from(&self.forward);
         for column in self.gaps.chunks_exact(size) {
@@ -225,9 +226,9 @@ impl<R: Real> Filter<R> {
         self.shift_diffuse(process, None);
     }
 
-    /// A row that says nothing about its innovation: it is missing, or it is spent on an unknown start value.
+    /// The update for a row that leaves its innovation unknown: it is missing, or it determines an unknown start value.
     #[inline(always)]
-    fn pass_over(&mut self, process: &Process<R>, errors: Option<&[R]>) -> Result<()> {
+    fn skip_innovation(&mut self, process: &Process<R>, errors: Option<&[R]>) -> Result<()> {
         let (size, rule, zero) = (self.forward.len(), &process.recursion[..], R::splat(0.0));
         let settled = errors.and(self.diffuse_pivot()).map(|at| {
             let column: Vec<f64> = self.diffuse.drain(at..at + size).collect();

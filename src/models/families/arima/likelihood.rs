@@ -14,7 +14,7 @@ use crate::math::elementary::{LogSum, ln};
 use crate::math::simd::{Real, vectorized};
 use crate::models::data::arma::process::Process;
 
-/// Several roots near the unit circle can leave the likelihood with no correct digits, and a search would then climb on
+/// Several roots near the unit circle can leave the likelihood with no correct digits, and a search would then follow
 /// rounding errors. Up to this autoregressive variance, the prediction variances keep about five.
 const MAX_VARIANCE: f64 = 1e11;
 
@@ -74,7 +74,7 @@ impl<R: Real> Likelihood<R> {
         self.swept[self.swept.len() - 1]
     }
 
-    /// For gaps, and for any number of regressors.
+    /// Whitens the sample with the general filter, which handles gaps and any number of regressors.
     #[inline(always)]
     fn whiten_in_general(&mut self, sample: &Sample) -> Result<R> {
         let (series, errors) = (sample.series, &mut self.work);

@@ -59,7 +59,7 @@ impl Arima {
         Self::filtered(spec, values, &Data { y: &zeros, variables: &[], exog: vec![] }, None).map(|(model, _)| model)
     }
 
-    /// The same parameters after other rows, the first of which is observed.
+    /// A model with this one's parameters, filtered from the start of `data`, whose first row is observed.
     pub(in crate::models::families) fn restarted(
         &self,
         data: &Data,
@@ -69,7 +69,7 @@ impl Arima {
     }
 
     /// A warning if the state still lacks some seasons.
-    pub(in crate::models::families) fn caveat(&self) -> Option<String> {
+    pub(in crate::models::families) fn diffuse_warning(&self) -> Option<String> {
         self.filter.is_diffuse().then(|| "some seasons are never observed, so they have no forecast".into())
     }
 

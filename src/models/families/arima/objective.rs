@@ -20,7 +20,7 @@ pub trait Profile<R> {
     /// Its value, up to a constant; NaN if it cannot be computed.
     fn evaluate(&mut self, coefficients: &[R]) -> Result<R>;
 
-    /// After that, what [`Likelihood::swept`] and [`Likelihood::used`] hold.
+    /// After [`Self::evaluate`], the values that [`Likelihood::swept`] and [`Likelihood::used`] describe.
     fn outcome(&self) -> (&[R], usize);
 }
 
@@ -34,15 +34,15 @@ impl<R: Real> Profile<R> for (Likelihood<R>, &Sample) {
     }
 }
 
-/// Gives a solution's values another variance, and returns their covariance.
-type Revision<'a> = &'a dyn Fn(&mut [f64]) -> Result<Matrix>;
+/// Replaces the error variance among a solution's values, and returns a covariance to use instead of the Hessian's.
+type CovarianceOverride<'a> = &'a dyn Fn(&mut [f64]) -> Result<Matrix>;
 
 /// A profile as a function of the optimiser's variables.
 pub struct Objective<'a, V> {
     profile: Box<dyn Profile<V> + 'a>,
     /// The fixed error variance.
     sigma2: Option<f64>,
-    variables: &'a Parametrization,
+    parametrization: &'a Parametrization,
     stencil: Stencil<V>,
     points: Vec<V>,
     coefficients: Vec<V>,
@@ -53,19 +53,19 @@ pub struct Objective<'a, V> {
 }
 
 impl<'a, V: Vector> Objective<'a, V> {
-    pub fn new(spec: &ArimaSpec, sample: &'a Sample, variables: &'a Parametrization) -> Self {
-        Self::of(Box::new((Likelihood::new(spec, sample), sample)), variables, sample.sigma2)
+    pub fn new(spec: &ArimaSpec, sample: &'a Sample, parametrization: &'a Parametrization) -> Self {
+        Self::of(Box::new((Likelihood::new(spec, sample), sample)), parametrization, sample.sigma2)
     }
 
-    pub fn of(profile: Box<dyn Profile<V> + 'a>, variables: &'a Parametrization, sigma2: Option<f64>) -> Self {
+    pub fn of(profile: Box<dyn Profile<V> + 'a>, parametrization: &'a Parametrization, sigma2: Option<f64>) -> Self {
         Self {
             profile,
             sigma2,
-            variables,
-            stencil: Stencil::new(variables.free.len(), false),
-            points: vec![V::splat(0.0); variables.free.len()],
-            coefficients: vec![V::splat(0.0); variables.count()],
-            scratch: vec![0.0; variables.count()],
+            parametrization,
+            stencil: Stencil::new(parametrization.free.len(), false),
+            points: vec![V::splat(0.0); parametrization.free.len()],
+            coefficients: vec![V::splat(0.0); parametrization.count()],
+            scratch: vec![0.0; parametrization.count()],
             values: vec![],
             error: None,
         }
@@ -79,7 +79,7 @@ impl<'a, V: Vector> Objective<'a, V> {
     /// The values at the eight `points`.
     fn evaluate(&mut self) -> [f64; LANES] {
         interrupt::spend(64 * self.profile.outcome().1);
-        vectorized!(V, self.variables.coefficients(&self.points, &mut self.coefficients));
+        vectorized!(V, self.parametrization.coefficients(&self.points, &mut self.coefficients));
         let values = self.profile.evaluate(&self.coefficients).map(V::lanes);
         values.unwrap_or_else(|error| {
             self.error = Some(error);
@@ -148,7 +148,7 @@ impl<'a, V: Vector> Objective<'a, V> {
             (table, own) = self.tabulate(x, &mut derivatives);
             jacobian = slopes(&self.stencil, &table);
         }
-        let total = covariance(&self.variables.region(), x, &derivatives.hessian, None).map(|covariance| {
+        let total = covariance(&self.parametrization.region(), x, &derivatives.hessian, None).map(|covariance| {
             let inherited = jacobian.sandwich(&covariance);
             Matrix::from_fn(table.len(), table.len(), |i, j| inherited[i][j] + own[i][j])
         });
@@ -156,15 +156,15 @@ impl<'a, V: Vector> Objective<'a, V> {
     }
 
     /// The estimates at the minimum.
-    pub fn solution(&mut self, minimum: &Minimum, revision: Option<Revision>) -> Solution {
+    pub fn solution(&mut self, minimum: &Minimum, replacement: Option<CovarianceOverride>) -> Solution {
         let (mut values, mut covariance) = self.at_minimum(&minimum.x);
-        let mut findings = search_findings(minimum.converged, covariance.is_some() || revision.is_some());
-        if let Some(revise) = revision {
-            covariance = revise(&mut values)
+        let mut findings = search_findings(minimum.converged, covariance.is_some() || replacement.is_some());
+        if let Some(replace) = replacement {
+            covariance = replace(&mut values)
                 .map_err(|cause| findings.push(Code::NoStandardErrors, format!("no standard errors: {cause}")))
                 .ok();
         }
-        for factor in self.variables.on_boundary(&minimum.x) {
+        for factor in self.parametrization.on_boundary(&minimum.x) {
             covariance.iter_mut().for_each(|covariance| factor.range.clone().for_each(|i| covariance[i][i] = 0.0));
             findings.note(format!("the {} polynomial has a root on the unit circle", factor.prefix));
         }
@@ -174,7 +174,7 @@ impl<'a, V: Vector> Objective<'a, V> {
 
 impl<V: Vector> Differentiable for Objective<'_, V> {
     fn expand(&mut self, x: &[f64], out: &mut Derivatives) -> f64 {
-        if !self.variables.admits(x, &mut self.scratch) {
+        if !self.parametrization.admits(x, &mut self.scratch) {
             return f64::NAN;
         }
         for _ in 0..2 {
@@ -188,10 +188,11 @@ impl<V: Vector> Differentiable for Objective<'_, V> {
         self.values[0]
     }
 
-    /// The likelihood bends ever more sharply as a moving-average root nears the unit circle.
+    /// The likelihood's curvature grows as a moving-average root nears the unit circle, so steps there are kept
+    /// shorter.
     fn weights(&self, x: &[f64], out: &mut [f64]) {
         out.fill(1.0);
-        for i in self.variables.reflections(1).chain(self.variables.reflections(3)) {
+        for i in self.parametrization.reflections(1).chain(self.parametrization.reflections(3)) {
             out[i] = 1.0 / (1.05 - x[i] * x[i]).sqrt();
         }
     }

@@ -2,8 +2,8 @@
 //!
 //! A polynomial with no fixed coefficient is moved through its reflection coefficients, so that every point is
 //! stationary and invertible: an autoregressive one is `tanh` of its variable, and a moving-average one is the variable
-//! itself, because the likelihood is smooth across the unit circle and often peaks on it. Where some coefficients are
-//! fixed, the others are the variables, and a point with a root inside the circle is rejected.
+//! itself, because the likelihood is smooth across the unit circle and often has its maximum on it. Where some
+//! coefficients are fixed, the others are the variables, and a point with a root inside the circle is rejected.
 
 use std::ops::Range;
 
@@ -23,7 +23,7 @@ const ON_CIRCLE: f64 = 1e-4;
 
 #[derive(Clone, Debug)]
 pub struct Parametrization {
-    /// The four of ARIMA, and any further autoregressive ones.
+    /// ARIMA's four lag polynomials, and any further autoregressive ones.
     pub factors: Vec<Factor>,
     /// The coefficient that each variable moves, in increasing order.
     pub free: Vec<usize>,
@@ -39,7 +39,7 @@ impl Parametrization {
         Self::of_factors(spec.factors().into(), &fixed[..spec.coefficients()])
     }
 
-    /// The same for any factors. `fixed` has an entry for each of their coefficients.
+    /// [`Self::new`] for any lag polynomials. `fixed` has an entry for each of their coefficients.
     pub fn of_factors(factors: Vec<Factor>, fixed: &[Option<f64>]) -> Result<Self> {
         let is_free = |factor: &Factor| fixed[factor.range.clone()].iter().all(Option::is_none);
         let reflected: Vec<bool> = factors.iter().map(is_free).collect();

@@ -71,14 +71,14 @@ impl Sample {
         let white = if has_gaps { errors.iter().map(Vec::as_slice).collect() } else { levels.clone() };
         let (count, used) = (inputs.len() - 1, white[0].len());
 
-        let Regression { mut terms, kept, spread } = regress(&inputs, &white)?;
+        let Regression { mut terms, kept, residual_rms } = regress(&inputs, &white)?;
         let rounding = inputs[count].rounding
             + terms.iter().zip(&inputs).map(|(term, x)| 2.0 * term.base.abs() * x.rounding).sum::<f64>();
-        let is_exact = spread <= rounding;
-        if !(is_exact || (1e-150..1e150).contains(&spread)) {
+        let is_exact = residual_rms <= rounding;
+        if !(is_exact || (1e-150..1e150).contains(&residual_rms)) {
             return Err(variance_out_of_range());
         }
-        let (unit, series) = (power_of_two(spread), terms.first().map_or(0, |term| term.loadings.len()) + 1);
+        let (unit, series) = (power_of_two(residual_rms), terms.first().map_or(0, |term| term.loadings.len()) + 1);
         let mut rows = vec![0.0; levels[0].len() * series];
         for (t, row) in rows.chunks_exact_mut(series).enumerate() {
             row[series - 1] = residual(&terms, &levels, t) / unit;
@@ -161,7 +161,7 @@ fn largest(x: &[f64]) -> f64 {
     x.iter().fold(0.0, |largest, x| if x.abs() > largest { x.abs() } else { largest })
 }
 
-/// What stands in for differences across gaps: each column's standardised errors if its differences were white noise.
+/// A substitute for differencing across gaps: each column's standardised errors if its differences were white noise.
 fn white_noise_errors(spec: &ArimaSpec, columns: &[&[f64]]) -> Result<Vec<Vec<f64>>> {
     let (lost, y) = (spec.differencing().lost(), columns[columns.len() - 1]);
     let mut process =
@@ -180,11 +180,11 @@ fn white_noise_errors(spec: &ArimaSpec, columns: &[&[f64]]) -> Result<Vec<Vec<f6
 }
 
 struct Regression {
-    /// Each `unit` is still that of a series whose own is one.
+    /// The coefficients. Each `unit` still has to be multiplied by the series' unit.
     terms: Vec<Term>,
     kept: Vec<bool>,
     /// The root mean square of the residuals.
-    spread: f64,
+    residual_rms: f64,
 }
 
 fn residual(terms: &[Term], columns: &[&[f64]], t: usize) -> f64 {
@@ -220,9 +220,9 @@ fn regress(inputs: &[Input], columns: &[&[f64]]) -> Result<Regression> {
     }
     y = if count > 0 { residuals(&terms) } else { y };
     let unit = power_of_two(largest(&y));
-    let spread = unit * (y.iter().map(|y| (y / unit).powi(2)).sum::<f64>() / used.max(1) as f64).sqrt();
-    if !spread.is_finite() {
+    let residual_rms = unit * (y.iter().map(|y| (y / unit).powi(2)).sum::<f64>() / used.max(1) as f64).sqrt();
+    if !residual_rms.is_finite() {
         return Err(data_error!("the series or a regressor is too large to work with; rescale it"));
     }
-    Ok(Regression { terms, kept, spread })
+    Ok(Regression { terms, kept, residual_rms })
 }

@@ -154,7 +154,7 @@ impl ArimaSpec {
         dispatch!(V => super::estimate::estimate::<V>(self, data, predictions))
     }
 
-    /// [`Estimator::given`], for such a family.
+    /// [`Estimator::given`], for a family that builds on the model.
     pub fn unseen(&self) -> Result<Arima> {
         let spec = Self { regressors: self.fixed.regressors(is_reserved), ..self.clone() };
         let values = require_all(&spec.names(), &spec.fixed_values())?;

@@ -1,7 +1,7 @@
 //! Several models of one series, whose predictions are combined by a weighted mean or by the median.
 //!
-//! Their standard deviations are combined in the same way. For a mean, that is the spread of errors that move
-//! together, which those of models of one series nearly do.
+//! Their standard deviations are combined in the same way. For a mean, that is exact if the errors are perfectly
+//! correlated, as those of models of one series nearly are.
 
 mod model;
 mod record;

@@ -33,7 +33,7 @@ pub(super) fn left_out(label: &str, cause: &str) -> String {
 #[derive(Clone, Debug)]
 pub struct Combination {
     pub(super) method: Method,
-    /// Those that could be fitted.
+    /// The members that could be fitted.
     pub(super) members: Vec<Member>,
     /// Every regressor that a member uses.
     regressors: Vec<String>,

@@ -20,9 +20,9 @@ pub struct Terms<R> {
     pub e: R,
     pub ee: R,
     pub eh: R,
-    /// Without the logarithm and the constant.
+    /// The derivative by nu, without the logarithm's term and the constant's.
     pub nu: R,
-    /// Without the constant.
+    /// The second derivative by nu, without the constant's term.
     pub nu_nu: R,
     pub nu_h: R,
     pub nu_e: R,
@@ -92,9 +92,9 @@ pub fn constant_derivatives(nu: f64) -> (f64, f64) {
 }
 
 /// `E (abs z)^power`, and its derivatives by the power and by nu. Student's t has it only for a power below nu.
-pub fn absolute_moment(law: Standardised, power: f64) -> [f64; 3] {
+pub fn absolute_moment(distribution: Standardised, power: f64) -> [f64; 3] {
     let (log, by_power) = (ln_gamma(0.5 * (power + 1.0)) - 0.5 * PI.ln(), 0.5 * digamma(0.5 * (power + 1.0)));
-    let (log, by_power, by_nu) = match law {
+    let (log, by_power, by_nu) = match distribution {
         Standardised::Normal => (log + 0.5 * power * LN_2, by_power + 0.5 * LN_2, 0.0),
         Standardised::StudentT(nu) if nu <= power => return [f64::INFINITY; 3],
         Standardised::StudentT(nu) => {
@@ -107,10 +107,10 @@ pub fn absolute_moment(law: Standardised, power: f64) -> [f64; 3] {
 }
 
 /// [`absolute_moment`], or one where that is infinite or nearly so. A missing shock must not break the recursion.
-pub fn finite_moment(law: Standardised, power: f64) -> [f64; 3] {
-    if matches!(law, Standardised::StudentT(nu) if nu < power + 0.1) {
+pub fn finite_moment(distribution: Standardised, power: f64) -> [f64; 3] {
+    if matches!(distribution, Standardised::StudentT(nu) if nu < power + 0.1) {
         [1.0, 0.0, 0.0]
     } else {
-        absolute_moment(law, power)
+        absolute_moment(distribution, power)
     }
 }

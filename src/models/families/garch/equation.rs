@@ -14,8 +14,9 @@ pub fn lines(model: &Garch, y: &str) -> Vec<String> {
     let mut mean: String = layout.mean.map(|i| term(values[i], "")).unwrap_or_default();
     mean += &lagged(&layout.slopes, &|j| format!("{}[t]", model.spec.regressors[j - 1]));
     mean += if layout.mean_reach() > 0 { " + u[t]" } else { " + e[t]" };
-    let law = layout.nu.map_or("Normal(0, 1)".into(), |i| format!("standardised t({})", number(values[i])));
-    let mut lines = vec![format!("{y}[t] = {},  e[t] / sqrt(h[t]) ~ {law}", mean.trim_start_matches([' ', '+']))];
+    let distribution = layout.nu.map_or("Normal(0, 1)".into(), |i| format!("standardised t({})", number(values[i])));
+    let mut lines =
+        vec![format!("{y}[t] = {},  e[t] / sqrt(h[t]) ~ {distribution}", mean.trim_start_matches([' ', '+']))];
     if layout.mean_reach() > 0 {
         let ar = lagged(&layout.ar, &|lag| format!("u[t-{lag}]"));
         lines.push(format!("u[t] = e[t]{ar}{}", lagged(&layout.ma, &|lag| format!("e[t-{lag}]"))));

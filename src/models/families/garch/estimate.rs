@@ -17,7 +17,7 @@ use crate::models::results::{LogLikelihood, Predictions};
 use crate::models::traits::{Estimate, Model};
 
 /// An EGARCH model that ends beyond this `ln h`, in the sample's units, is left to the plain filter and its checks.
-const WILD: f64 = 40.0;
+const MAX_LOG_VARIANCE: f64 = 40.0;
 
 pub fn estimate<V: Vector>(
     spec: &GarchSpec,
@@ -28,18 +28,18 @@ pub fn estimate<V: Vector>(
     let pilot = pilot(&mut spec, data)?;
     let (data, layout, given) = (data.with_only(&spec.regressors)?, Layout::of(&spec), spec.fixed_values());
     let sample = Sample::new::<V>(&spec, &data, pilot.as_deref())?;
-    let variables = Parametrization::new(&sample, &layout, &given);
-    let mut objective = Objective::<V>::new(&variables);
+    let parametrization = Parametrization::new(&sample, &layout, &given);
+    let mut objective = Objective::<V>::new(&parametrization);
     let (minimum, mut region) =
         starts::search(&mut objective).ok_or_else(|| data_error!("the likelihood is not finite at any start"))?;
     // A `gamma` without effect is treated as on a bound, so that the other parameters keep their standard errors.
-    variables.idle(&minimum.x).into_iter().for_each(|variable| region.hold(variable, &minimum.x));
+    parametrization.unidentified(&minimum.x).into_iter().for_each(|variable| region.hold(variable, &minimum.x));
 
     let (loss, covariance) = objective.inference(spec.covariance, &region, &minimum.x);
     let mut findings = search_findings(minimum.converged, covariance.is_some());
-    let (values, units, jacobian) = variables.in_data_units(&minimum.x);
+    let (values, units, jacobian) = parametrization.in_data_units(&minimum.x);
     let uncertainty = Uncertainty::new(covariance.as_ref().map(|free| jacobian.sandwich(free)).as_ref(), &units);
-    let on_bound = variables.free.iter().filter(|&&i| covariance.is_some() && uncertainty.std_errors[i].is_nan());
+    let on_bound = parametrization.free.iter().filter(|&&i| covariance.is_some() && uncertainty.std_errors[i].is_nan());
     let on_bound: Vec<String> = on_bound.map(|&i| spec.names().swap_remove(i)).collect();
     if !on_bound.is_empty() {
         findings.note(format!("on a bound, so without a standard error: {}", on_bound.join(", ")));
@@ -47,13 +47,13 @@ pub fn estimate<V: Vector>(
     if layout.kind == Kind::Egarch && values[layout.alpha.clone()].iter().sum::<f64>() < -1e-9 {
         findings.note("alpha is negative, so a large shock can make the variance collapse");
     }
-    if layout.delta.is_some_and(|i| values[i] < 1.0) && variables.free.iter().any(|&i| i < layout.omega) {
+    if layout.delta.is_some_and(|i| values[i] < 1.0) && parametrization.free.iter().any(|&i| i < layout.omega) {
         findings.note("delta is below 1, so the likelihood has many peaks in the mean, whose errors are unreliable");
     }
     if layout.mean_reach() > 0 && sample.count < sample.y.len() {
         findings.note("just after a gap, an ARMA mean's error is wider than the model allows for");
     }
-    let moves = variables.free.iter().any(|i| (layout.alpha.start..layout.beta.end).contains(i));
+    let moves = parametrization.free.iter().any(|i| (layout.alpha.start..layout.beta.end).contains(i));
     match Recursion::new(layout.clone(), &values).persistence() {
         _ if !moves || layout.kind.is_integrated() => {}
         persistence if persistence > 1.0 => findings.note("the persistence is above 1"),
@@ -62,13 +62,13 @@ pub fn estimate<V: Vector>(
     }
 
     // The segmented pass has already found the last state, which saves the commonest models a slower pass.
-    let pending = objective.segmented.as_ref().and_then(|segmented| match (layout.kind, segmented.next_level) {
-        (Kind::Egarch, s) => (s.abs() < WILD).then(|| s + 2.0 * sample.unit.ln() - values[layout.omega]),
+    let next_term = objective.segmented.as_ref().and_then(|segmented| match (layout.kind, segmented.next_level) {
+        (Kind::Egarch, s) => (s.abs() < MAX_LOG_VARIANCE).then(|| s + 2.0 * sample.unit.ln() - values[layout.omega]),
         (_, s) => Some((s * sample.unit * sample.unit - values[layout.omega]).max(0.0)),
     });
-    let (model, likelihood) = match pending {
+    let (model, likelihood) = match next_term {
         Some(known) => {
-            let model = Garch { spec, values, state: State { pending: vec![known], ahead: vec![] } };
+            let model = Garch { spec, values, state: State { variance_terms: vec![known], mean_terms: vec![] } };
             predictions.map(|predictions| model.refilter(&data, predictions)).transpose()?;
             (model, LogLikelihood { loglik: -loss - sample.count as f64 * sample.unit.ln(), used: sample.count as u64 })
         }

@@ -15,24 +15,25 @@ const BETA: usize = 4;
 const DELTA: usize = 5;
 const NU: usize = 6;
 
-/// Whether the model is one that [`run`] serves.
+/// True if [`run`] applies: `p = q = 1`, and a mean without regressors or ARMA terms.
 pub fn serves(layout: &Layout) -> bool {
     layout.alpha.len() == 1 && layout.beta.len() == 1 && layout.slopes.start == layout.omega
 }
 
-/// Counts the rows of `y`, given the jet that is pending for the first. Adds their derivatives to `gradient`.
+/// Adds the rows of `y` to `sums` and their derivatives to `gradient`. `first` is the jet of the first row's `s`, less
+/// omega.
 pub fn run<V: Vector>(
     reaction: &Reaction<V>,
     y: &[f64],
     first: &[V],
-    tally: &mut LikelihoodSums<V>,
+    sums: &mut LikelihoodSums<V>,
     gradient: &mut [V],
 ) {
     // A constant kind takes the other kinds' code, and their registers, out of the loop.
     match reaction.layout.kind {
-        Kind::Egarch => vectorized!(V, of_kind(Kind::Egarch, reaction, y, first, tally, gradient)),
-        Kind::Aparch => vectorized!(V, of_kind(Kind::Aparch, reaction, y, first, tally, gradient)),
-        kind => vectorized!(V, of_kind(kind, reaction, y, first, tally, gradient)),
+        Kind::Egarch => vectorized!(V, of_kind(Kind::Egarch, reaction, y, first, sums, gradient)),
+        Kind::Aparch => vectorized!(V, of_kind(Kind::Aparch, reaction, y, first, sums, gradient)),
+        kind => vectorized!(V, of_kind(kind, reaction, y, first, sums, gradient)),
     }
 }
 
@@ -45,7 +46,7 @@ fn of_kind<V: Vector>(
     out: &mut LikelihoodSums<V>,
     gradient: &mut [V],
 ) {
-    let (layout, zero, mut tally) = (reaction.layout, V::splat(0.0), *out);
+    let (layout, zero, mut sums) = (reaction.layout, V::splat(0.0), *out);
     let (alpha, beta) = (Some(layout.alpha.start), Some(layout.beta.start));
     let slots = [layout.mean, Some(layout.omega), alpha, layout.gamma_at(0), beta, layout.delta, layout.nu];
     let (mut at, mut by, mut totals) = ([zero; 7], [zero; 7], [zero; 7]);
@@ -61,7 +62,7 @@ fn of_kind<V: Vector>(
             reaction.expected(kind, weights, s)
         } else {
             let e = V::splat(y) - at[MEAN];
-            let row = tally.observe(kind, s, e);
+            let row = sums.observe(kind, s, e);
             for (total, by) in totals.iter_mut().zip(by) {
                 *total = row.s.fma(by, *total);
             }
@@ -81,5 +82,5 @@ fn of_kind<V: Vector>(
             gradient[i] = gradient[i] + total;
         }
     }
-    *out = tally;
+    *out = sums;
 }

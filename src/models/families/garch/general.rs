@@ -1,6 +1,6 @@
 //! The likelihood and its exact gradient for any model and any gaps, at eight parameter vectors at once.
 //!
-//! The recursion waits on its own last result, so eight cost little more than one. Their gradients' differences then
+//! The recursion is bound by latency, so eight vectors cost little more than one. Their gradients' differences then
 //! give the Hessian.
 
 use super::first_order;
@@ -36,20 +36,20 @@ pub struct General<'a> {
 impl General<'_> {
     /// Minus the log-likelihood at each of `values`, with its `gradient`.
     ///
-    /// `scores` is given for inference, and gets the lower triangle of the sum of the outer products of the first lane's
-    /// scores, unless it is empty.
+    /// `scores` is given for inference, and gets the lower triangle of the sum of the outer products of the first
+    /// lane's scores, unless it is empty.
     pub fn evaluate<V: Vector>(&self, values: &[V], gradient: &mut [V], scores: Option<&mut Matrix>) -> [f64; LANES] {
         let (layout, reaction) = (self.layout, Reaction::new(self.layout, values, scores.is_some()));
-        let mut tally = LikelihoodSums::new(layout.nu.map(|i| values[i]), reaction.delta);
-        let (mut pending, scores) =
+        let mut sums = LikelihoodSums::new(layout.nu.map(|i| values[i]), reaction.delta);
+        let (mut variance_terms, scores) =
             (vectorized!(V, self.start(values, &reaction)), scores.filter(|scores| scores.rows() > 0));
         gradient.fill(V::splat(0.0));
         if scores.is_none() && first_order::serves(layout) {
-            first_order::run(&reaction, &self.sample.y, pending.jet(0), &mut tally, gradient);
+            first_order::run(&reaction, &self.sample.y, variance_terms.jet(0), &mut sums, gradient);
         } else {
-            vectorized!(V, self.run(&reaction, pending, &mut tally, gradient, scores));
+            vectorized!(V, self.run(&reaction, variance_terms, &mut sums, gradient, scores));
         }
-        let (found, rest) = vectorized!(V, tally.finish(self.sample.count as f64));
+        let (found, rest) = vectorized!(V, sums.finish(self.sample.count as f64));
         layout.nu.into_iter().for_each(|i| gradient[i] = gradient[i] + rest);
         found
     }
@@ -58,14 +58,14 @@ impl General<'_> {
     #[inline(always)]
     fn carry<V: Vector>(
         &self,
-        pending: &mut Ring<V>,
+        variance_terms: &mut Ring<V>,
         values: &[V],
         s: &[V],
         lag: usize,
         news: Option<News<V>>,
         by_mean: &[V],
     ) {
-        let (layout, target) = (self.layout, pending.jet(lag));
+        let (layout, target) = (self.layout, variance_terms.jet(lag));
         let (count, mut weight) = (layout.count, V::splat(0.0));
         if lag < layout.beta.len() {
             let i = layout.beta.start + lag;
@@ -109,31 +109,31 @@ impl General<'_> {
             s[count] = level;
             layout.delta.into_iter().for_each(|i| s[i] = half * level * ln(h));
         }
-        let (mut pending, mut spent) = (Ring::new(layout.reach(), count + 1), s.clone());
+        let (mut variance_terms, mut spent) = (Ring::new(layout.reach(), count + 1), s.clone());
         for _ in 0..layout.reach() {
-            pending.take(&mut spent);
+            variance_terms.take(&mut spent);
             for lag in 0..layout.reach() {
                 let news = match (lag < layout.alpha.len(), is_aparch, sample.given) {
                     (false, ..) => None,
                     (_, false, _) => Some(reaction.expected(layout.kind, reaction.weights(lag), s[count])),
                     (_, true, Some(_)) => Some(reaction.proportional(reaction.weights(lag), s[count])),
                     (_, true, None) => {
-                        add_multiple(pending.jet(lag), share, mean_news.jet(lag));
+                        add_multiple(variance_terms.jet(lag), share, mean_news.jet(lag));
                         None
                     }
                 };
-                self.carry(&mut pending, values, &s, lag, news, &[]);
+                self.carry(&mut variance_terms, values, &s, lag, news, &[]);
             }
         }
-        pending
+        variance_terms
     }
 
     #[inline(always)]
     fn run<V: Vector>(
         &self,
         reaction: &Reaction<V>,
-        mut pending: Ring<V>,
-        tally: &mut LikelihoodSums<V>,
+        mut variance_terms: Ring<V>,
+        sums: &mut LikelihoodSums<V>,
         gradient: &mut [V],
         mut scores: Option<&mut Matrix>,
     ) {
@@ -142,12 +142,12 @@ impl General<'_> {
         // For the scores, each row's derivatives are gathered apart before they are added up.
         let mut totals = vec![V::splat(0.0); count];
         for t in 0..self.sample.y.len() {
-            pending.take(&mut s);
+            variance_terms.take(&mut s);
             let level = s[count] + values[layout.omega];
             (s[count], s[layout.omega]) = (level, s[layout.omega] + V::splat(1.0));
             let (mut shock, mut by_mean) = (None, &[][..]);
             if let Some((e, slopes)) = shocks.next(t) {
-                let row = tally.observe(layout.kind, level, e);
+                let row = sums.observe(layout.kind, level, e);
                 add_multiple(gradient, row.s, &s);
                 add_multiple(gradient, row.e, slopes);
                 for (place, slope) in [(layout.delta, row.delta), (layout.nu, row.nu)] {
@@ -156,7 +156,7 @@ impl General<'_> {
                     }
                 }
                 if let Some(scores) = scores.as_deref_mut() {
-                    add_score(scores, gradient, &mut totals, layout.nu.zip(Some(tally.rest_of_nu(&row))));
+                    add_score(scores, gradient, &mut totals, layout.nu.zip(Some(sums.rest_of_nu(&row))));
                 }
                 (shock, by_mean) = (Some((e, row.scale)), slopes);
             }
@@ -166,7 +166,7 @@ impl General<'_> {
                     Some((e, scale)) => Some(reaction.observed(layout.kind, reaction.weights(lag), e, scale)),
                     None => Some(reaction.expected(layout.kind, reaction.weights(lag), level)),
                 };
-                self.carry(&mut pending, values, &s, lag, news, by_mean);
+                self.carry(&mut variance_terms, values, &s, lag, news, by_mean);
             }
         }
         add_multiple(gradient, V::splat(1.0), &totals);

@@ -40,16 +40,17 @@ pub struct Shocks<'a, V> {
     sample: &'a Sample,
     layout: &'a Layout,
     values: &'a [V],
-    ahead: Ring<V>,
+    mean_terms: Ring<V>,
     u: Vec<V>,
     e: Vec<V>,
 }
 
 impl<'a, V: Vector> Shocks<'a, V> {
     pub fn new(sample: &'a Sample, layout: &'a Layout, values: &'a [V]) -> Self {
-        let (ahead, mut e) = (Ring::new(layout.mean_reach(), layout.omega + 1), vec![V::splat(0.0); layout.omega + 1]);
+        let (mean_terms, mut e) =
+            (Ring::new(layout.mean_reach(), layout.omega + 1), vec![V::splat(0.0); layout.omega + 1]);
         layout.mean.into_iter().for_each(|i| e[i] = V::splat(-1.0));
-        Self { sample, layout, values, ahead, u: e.clone(), e }
+        Self { sample, layout, values, mean_terms, u: e.clone(), e }
     }
 
     /// The shock of row `t` and its derivatives, unless it is missing.
@@ -64,19 +65,19 @@ impl<'a, V: Vector> Shocks<'a, V> {
             return (!y.is_nan()).then_some((u, &self.e[..count]));
         }
         if y.is_nan() {
-            self.ahead.take(&mut self.u);
+            self.mean_terms.take(&mut self.u);
             self.e.fill(V::splat(0.0));
         } else {
             self.u.fill(V::splat(0.0));
             self.u[layout.slopes.clone()].copy_from_slice(&self.e[layout.slopes.clone()]);
             self.u[..layout.slopes.start].fill(V::splat(-1.0));
             self.u[count] = u;
-            self.ahead.take(&mut self.e);
+            self.mean_terms.take(&mut self.e);
             self.e.iter_mut().zip(&self.u).for_each(|(e, &u)| *e = u - *e);
         }
         for (range, source) in [(&layout.ar, &self.u), (&layout.ma, &self.e)] {
             for (lag, i) in range.clone().enumerate() {
-                let target = self.ahead.jet(lag);
+                let target = self.mean_terms.jet(lag);
                 add_multiple(target, values[i], source);
                 target[i] = target[i] + source[count];
             }

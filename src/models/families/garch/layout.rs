@@ -43,7 +43,7 @@ impl Layout {
     }
 
     /// The distribution of the standardised shocks at these parameters.
-    pub fn law(&self, values: &[f64]) -> Standardised {
+    pub fn distribution(&self, values: &[f64]) -> Standardised {
         self.nu.map_or(Standardised::Normal, |i| Standardised::StudentT(values[i]))
     }
 
@@ -58,7 +58,7 @@ impl Layout {
         self.alpha.len().max(self.beta.len())
     }
 
-    /// How many later means it reaches directly.
+    /// How many later means a shock reaches directly.
     pub fn mean_reach(&self) -> usize {
         self.ar.len().max(self.ma.len())
     }
@@ -93,7 +93,7 @@ impl Layout {
         self.alpha.clone().chain(self.beta.clone()).rfind(|&i| self.kind.is_integrated() && fixed[i].is_none())
     }
 
-    /// The polynomials that must have no root inside the unit circle, with what makes their parameters those of
+    /// The polynomials that must have no root inside the unit circle, each with the sign that puts it in the form
     /// `1 - a B`. Elsewhere the bounds see to that.
     pub fn polynomials(&self) -> [(Range<usize>, f64); 3] {
         [
@@ -103,7 +103,7 @@ impl Layout {
         ]
     }
 
-    /// Whether none has.
+    /// True if none of [`Self::polynomials`] has a root inside the unit circle.
     pub fn is_stable(&self, values: &[f64]) -> bool {
         self.polynomials().into_iter().all(|(range, sign)| is_stable(&values[range], sign))
     }

@@ -5,13 +5,13 @@ use super::spec::Kind;
 use crate::math::elementary::{LogSum, exp, ln};
 use crate::math::simd::{LANES, Vector};
 
-/// The derivatives of minus one row's log-density by what the fields name.
+/// The derivatives of a row's negative log-density. Each field is named for the variable.
 pub struct Row<V> {
     pub s: V,
     pub e: V,
-    /// At the same `s`.
+    /// The derivative by delta, with `s` held constant.
     pub delta: V,
-    /// Without what [`LikelihoodSums::rest_of_nu`] gives.
+    /// The derivative by nu, less [`LikelihoodSums::rest_of_nu`].
     pub nu: V,
     /// The squared standardised shock, and for EGARCH `1 / sqrt(h)`.
     square: V,
@@ -49,7 +49,7 @@ impl<V: Vector> LikelihoodSums<V> {
         }
     }
 
-    /// Counts the shock `e` of a row.
+    /// Adds a row with the shock `e` to the sums, and returns its derivatives.
     #[inline(always)]
     pub fn observe(&mut self, kind: Kind, s: V, e: V) -> Row<V> {
         let (zero, half, one) = (V::splat(0.0), V::splat(0.5), V::splat(1.0));

@@ -13,8 +13,8 @@
 //! | EGARCH | `ln h` | `alpha_i (abs z - E abs z) + gamma_i z` |
 //!
 //! A missing shock brings the news that was expected of it. So does each one before the sample, where `h` is the mean
-//! squared residual at the current parameters (Fiorentini, Calzolari and Panattoni, 1996) and `u` and `e` are zero in the
-//! mean. For APARCH that news is instead its mean over the sample (Laurent, 2004), or `alpha_i s` if `h` is given.
+//! squared residual at the current parameters (Fiorentini, Calzolari and Panattoni, 1996) and `u` and `e` are zero in
+//! the mean. For APARCH that news is instead its mean over the sample (Laurent, 2004), or `alpha_i s` if `h` is given.
 
 mod density;
 mod equation;

@@ -40,7 +40,7 @@ impl Garch {
     /// The model before any row, at `presample` or else at its long-run level.
     pub(super) fn unseen(spec: GarchSpec, values: Vec<f64>) -> Result<Self> {
         let recursion = Recursion::new(Layout::of(&spec), &values);
-        let state = match (spec.presample, recursion.lasting_level().filter(|&s| recursion.variance(s) > 0.0)) {
+        let state = match (spec.presample, recursion.long_run_level().filter(|&s| recursion.variance(s) > 0.0)) {
             (Some(_), _) => recursion.start(spec.presample, &[], &[]),
             (None, Some(s)) => recursion.resting_at(s),
             (None, None) => return Err(call_error!("the model has no long-run variance, so presample is needed")),
@@ -106,7 +106,7 @@ impl Model for Garch {
         let recursion = Recursion::new(Layout::of(&self.spec), &self.values);
         let likelihood = recursion.filter(&mut self.state, data.y, &data.columns(), predictions);
         let next = recursion.variance(recursion.level(&self.state));
-        if !self.state.pending.iter().chain(&self.state.ahead).chain([&next]).all(|part| part.is_finite()) {
+        if !self.state.variance_terms.iter().chain(&self.state.mean_terms).chain([&next]).all(|part| part.is_finite()) {
             return Err(data_error!("the variance overflowed: the values are too large for the model"));
         }
         Ok(likelihood)
@@ -123,7 +123,7 @@ impl Model for Garch {
             return Err(data_error!("the variance grows too large to represent within {horizon} steps"));
         }
         let mean = (0..horizon)
-            .map(|t| recursion.regression(exog, t) + recursion.add_to_mean(&mut state.ahead, 0.0))
+            .map(|t| recursion.regression(exog, t) + recursion.add_to_mean(&mut state.mean_terms, 0.0))
             .collect();
         Ok(ForecastMoments { mean, variance: recursion.error_variances(&shock_variance), shock_variance })
     }
@@ -171,7 +171,7 @@ impl ResidualChecks for Garch {
 
 impl Volatility for Garch {
     fn shock_distribution(&self) -> Standardised {
-        Layout::of(&self.spec).law(&self.values)
+        Layout::of(&self.spec).distribution(&self.values)
     }
 
     fn persistence(&self) -> f64 {

@@ -24,18 +24,18 @@ impl Recursion<'_> {
             .layout
             .delta
             .filter(|_| news > 0.0)
-            .map(|_| absolute_moment(self.layout.law(self.values), self.delta)[0]);
+            .map(|_| absolute_moment(self.layout.distribution(self.values), self.delta)[0]);
         news * true_moment.map_or(1.0, |moment| moment / self.moment)
             + self.values[self.layout.beta.clone()].iter().sum::<f64>()
     }
 
-    /// Whether the effect of a shock dies out.
+    /// True if the variance is mean-reverting: the effect of a shock dies out.
     pub fn reverts(&self) -> bool {
         self.persistence() < 1.0 - 1e-12 && !self.layout.kind.is_integrated()
     }
 
     /// The long-run mean of `s`, if it has one.
-    pub fn lasting_level(&self) -> Option<f64> {
+    pub fn long_run_level(&self) -> Option<f64> {
         let constant: f64 = (0..self.layout.reach()).map(|lag| self.expected_news(lag).0).sum();
         self.reverts().then(|| (self.values[self.layout.omega] + constant) / (1.0 - self.persistence()))
     }
@@ -46,10 +46,10 @@ impl Recursion<'_> {
 
     /// The long-run variance of the shocks, if they have one.
     pub fn unconditional_variance(&self) -> Option<f64> {
-        let s = self.lasting_level()?;
+        let s = self.long_run_level()?;
         if self.needs_simulation() {
             let (mut state, mut shocks) = (self.resting_at(s), vec![0.0; LONG_PATH]);
-            draw(0, self.layout.law(self.values), None, &mut shocks);
+            draw(0, self.layout.distribution(self.values), None, &mut shocks);
             return Some(shocks.iter().map(|&z| self.respond(&mut state, z).1).sum::<f64>() / LONG_PATH as f64);
         } else if self.layout.kind != Kind::Egarch {
             return Some(s);
@@ -83,7 +83,7 @@ impl Recursion<'_> {
             draws.require_room(horizon)?;
             let mut shocks = vec![0.0; horizon];
             for path in 0..draws.paths {
-                draws.fill(path, self.layout.law(self.values), None, &mut shocks);
+                draws.fill(path, self.layout.distribution(self.values), None, &mut shocks);
                 now.restore(state);
                 for (mean, &z) in variances.iter_mut().zip(&shocks) {
                     *mean += (self.respond(&mut now, z).1 - *mean) / (path + 1) as f64;
@@ -101,7 +101,8 @@ impl Recursion<'_> {
         Ok(variances)
     }
 
-    /// The variance of each coming `u`, given those of the shocks. It carries the covariance of [`State::ahead`] on.
+    /// The variance of each coming `u`, given those of the shocks. It carries the covariance of [`State::mean_terms`]
+    /// forward.
     pub fn error_variances(&self, shock_variances: &[f64]) -> Vec<f64> {
         let (layout, size) = (&self.layout, self.layout.mean_reach() + 1);
         let (ar, gain) = (|i| self.at(&layout.ar, i), |i| self.at(&layout.ar, i) + self.at(&layout.ma, i));

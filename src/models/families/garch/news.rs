@@ -1,4 +1,5 @@
-//! Each kind's news with its derivatives, for eight parameter vectors at once.
+//! Each kind's news term (a shock's contribution to `s`, as tabulated in [`super`]) with its derivatives, for eight
+//! parameter vectors at once.
 
 use super::density::finite_moment;
 use super::layout::Layout;
@@ -7,8 +8,8 @@ use crate::math::distributions::Standardised;
 use crate::math::elementary::{exp, ln};
 use crate::math::simd::{LANES, Vector};
 
-/// The width over which `abs e` is rounded at zero. A peak of the likelihood often lies on that corner, where a search
-/// could not otherwise settle. It moves the likelihood by about as much, and the fit is then filtered exactly.
+/// The width over which `abs e` is rounded at zero. A maximum of the likelihood often lies on that corner, where a
+/// search could not otherwise settle. It moves the likelihood by about as much, and the fit is then filtered exactly.
 pub const ROUNDING: f64 = 1e-6;
 /// The size below which a shock lies on that corner.
 pub const CORNER: f64 = 100.0 * ROUNDING;
@@ -35,7 +36,7 @@ impl<V: Vector> News<V> {
     }
 }
 
-/// What the news needs of the parameters.
+/// The parameters and moments that the news terms depend on.
 pub struct Reaction<'a, V> {
     pub layout: &'a Layout,
     pub values: &'a [V],
@@ -49,13 +50,15 @@ pub struct Reaction<'a, V> {
 }
 
 impl<'a, V: Vector> Reaction<'a, V> {
-    /// `for_inference`, the corner of `abs e` must not pass for curvature.
+    /// With `for_inference`, the rounded corner of `abs e` is kept out of the Hessian, where it would look like
+    /// curvature.
     pub fn new(layout: &'a Layout, values: &'a [V], for_inference: bool) -> Self {
         let (delta, mut moments) = (layout.delta.map_or(V::splat(2.0), |i| values[i]), [[0.0; LANES]; 3]);
         if matches!(layout.kind, Kind::Egarch | Kind::Aparch) {
             for (lane, delta) in delta.lanes().into_iter().enumerate() {
-                let law = layout.nu.map_or(Standardised::Normal, |i| Standardised::StudentT(values[i].lanes()[lane]));
-                let moment = finite_moment(law, if layout.kind == Kind::Egarch { 1.0 } else { delta });
+                let distribution =
+                    layout.nu.map_or(Standardised::Normal, |i| Standardised::StudentT(values[i].lanes()[lane]));
+                let moment = finite_moment(distribution, if layout.kind == Kind::Egarch { 1.0 } else { delta });
                 (0..3).for_each(|i| moments[i][lane] = moment[i]);
             }
         }
@@ -71,7 +74,7 @@ impl<'a, V: Vector> Reaction<'a, V> {
         (self.values[self.layout.alpha.start + lag], gamma)
     }
 
-    /// The shock as the news feels it, its rounded size, and the derivatives of those two.
+    /// The shock (zero if held on the corner), its rounded absolute value, and the derivatives of those two by `e`.
     #[inline(always)]
     fn rounded(&self, e: V) -> [V; 4] {
         if self.holds_corner && e.lanes()[0].abs() < CORNER {

@@ -15,25 +15,26 @@ use crate::models::fitting::inference::covariance;
 const STEP: f64 = 2e-8;
 
 pub struct Objective<'a, V> {
-    pub variables: &'a Parametrization<'a>,
+    pub parametrization: &'a Parametrization<'a>,
     pub segmented: Option<Segmented<'a, V>>,
     /// The segmented pass's derivatives by all parameters.
     derivatives: Derivatives,
 }
 
 impl<'a, V: Vector> Objective<'a, V> {
-    pub fn new(variables: &'a Parametrization<'a>) -> Self {
-        let Parametrization { layout, sample, fixed, .. } = variables;
+    pub fn new(parametrization: &'a Parametrization<'a>) -> Self {
+        let Parametrization { layout, sample, fixed, .. } = parametrization;
         // The linear pass needs variances within 19 powers of ten of the sample's, which only a free omega ensures.
-        let is_tame = fixed[layout.omega].is_none_or(|omega| (MIN_OMEGA..1e10).contains(&omega));
-        let segmented = (is_tame || layout.kind == Kind::Egarch).then(|| Segmented::new(sample, layout)).flatten();
-        Self { variables, segmented, derivatives: Derivatives::zeros(layout.count) }
+        let is_well_scaled = fixed[layout.omega].is_none_or(|omega| (MIN_OMEGA..1e10).contains(&omega));
+        let segmented =
+            (is_well_scaled || layout.kind == Kind::Egarch).then(|| Segmented::new(sample, layout)).flatten();
+        Self { parametrization, segmented, derivatives: Derivatives::zeros(layout.count) }
     }
 
     /// The value and the gradient by the parameters at each of up to eight points.
     fn in_lanes(&self, points: &[Vec<f64>], scores: Option<&mut Matrix>) -> Vec<(f64, Vec<f64>)> {
         interrupt::check();
-        let Parametrization { layout, sample, .. } = self.variables;
+        let Parametrization { layout, sample, .. } = self.parametrization;
         let (values, mut gradient): (Vec<V>, _) =
             ((0..layout.count).map(|i| V::across(points, i)).collect(), vec![V::splat(0.0); layout.count]);
         let found = General { sample, layout }.evaluate(&values, &mut gradient, scores);
@@ -52,14 +53,15 @@ impl<'a, V: Vector> Objective<'a, V> {
 
     /// The value and derivatives from the general pass. `scores` is as for [`General::evaluate`].
     fn by_differences(&self, x: &[f64], out: &mut Derivatives, mut scores: Option<&mut Matrix>) -> f64 {
-        let (variables, size) = (self.variables, x.len());
+        let (parametrization, size) = (self.parametrization, x.len());
         // A coefficient near zero, like omega, can matter at its own small scale.
-        let step =
-            |i: usize| STEP * if variables.free[i] < variables.layout.omega { 1.0 } else { x[i].abs().max(0.01) };
+        let step = |i: usize| {
+            STEP * if parametrization.free[i] < parametrization.layout.omega { 1.0 } else { x[i].abs().max(0.01) }
+        };
         let moved = |axis: Option<usize>| {
             let mut x = x.to_vec();
             axis.into_iter().for_each(|i| x[i] += step(i));
-            variables.parameters(&x)
+            parametrization.parameters(&x)
         };
         let (mut value, mut no_scores) = (f64::NAN, Matrix::default());
         for first in (0..size.max(1)).step_by(LANES - 1) {
@@ -68,9 +70,9 @@ impl<'a, V: Vector> Objective<'a, V> {
             let scores = scores.as_deref_mut().map(|scores| if first == 0 { scores } else { &mut no_scores });
             let mut found = self.in_lanes(&points, scores);
             value = found[0].0;
-            variables.pull_back(&points[0], &mut found[0].1, &mut out.gradient);
+            parametrization.pull_back(&points[0], &mut found[0].1, &mut out.gradient);
             for (lane, i) in (1..).zip(axes) {
-                variables.pull_back(&points[lane], &mut found[lane].1, &mut out.hessian[i]);
+                parametrization.pull_back(&points[lane], &mut found[lane].1, &mut out.hessian[i]);
                 out.hessian[i]
                     .iter_mut()
                     .zip(&out.gradient)
@@ -83,8 +85,8 @@ impl<'a, V: Vector> Objective<'a, V> {
         value
     }
 
-    /// Whether a search ended on a smooth peak: one that a further Newton step would not leave.
-    pub fn is_peak(&mut self, region: &Region, minimum: &Minimum) -> bool {
+    /// True if a search ended at a smooth local optimum: one that a further Newton step would not leave.
+    pub fn is_local_optimum(&mut self, region: &Region, minimum: &Minimum) -> bool {
         let mut at = Derivatives::zeros(minimum.x.len());
         self.expand(&minimum.x, &mut at);
         let is_level = |inverse: Matrix| {
@@ -95,9 +97,9 @@ impl<'a, V: Vector> Objective<'a, V> {
 
     /// The value at the optimum `x`, and the covariance of the variables.
     pub fn inference(&mut self, kind: Covariance, region: &Region, x: &[f64]) -> (f64, Option<Matrix>) {
-        let count = if kind == Covariance::Hessian { 0 } else { self.variables.layout.count };
+        let count = if kind == Covariance::Hessian { 0 } else { self.parametrization.layout.count };
         let (mut at, mut full, mut value) = (Derivatives::zeros(x.len()), Matrix::zeros(count, count), f64::NAN);
-        self.segmented.take_if(|segmented| !segmented.suits(&self.variables.parameters(x)));
+        self.segmented.take_if(|segmented| !segmented.suits(&self.parametrization.parameters(x)));
         if count > 0 || self.segmented.is_none() {
             value = self.by_differences(x, &mut at, Some(&mut full));
         }
@@ -105,14 +107,14 @@ impl<'a, V: Vector> Objective<'a, V> {
             segmented.holds_corner = true;
             value = self.expand(x, &mut at);
             // The derivatives needed `abs e` rounded, and the value and the last state do not.
-            if self.variables.layout.kind == Kind::Egarch && self.variables.layout.mean.is_some() {
-                value = self.values(&[self.variables.parameters(x)])[0];
+            if self.parametrization.layout.kind == Kind::Egarch && self.parametrization.layout.mean.is_some() {
+                value = self.values(&[self.parametrization.parameters(x)])[0];
             }
         }
         let scores = (count > 0).then(|| {
             let mut scores = at.hessian.clone();
             (0..count).for_each(|i| (0..i).for_each(|j| full[j][i] = full[i][j]));
-            self.variables.pull_back_matrix(&self.variables.parameters(x), &mut full, &mut scores);
+            self.parametrization.pull_back_matrix(&self.parametrization.parameters(x), &mut full, &mut scores);
             scores
         });
         match (kind, &scores) {
@@ -124,16 +126,24 @@ impl<'a, V: Vector> Objective<'a, V> {
 
 impl<V: Vector> Differentiable for Objective<'_, V> {
     fn expand(&mut self, x: &[f64], out: &mut Derivatives) -> f64 {
-        let values = self.variables.parameters(x);
+        let values = self.parametrization.parameters(x);
         let Some(segmented) = self.segmented.as_mut().filter(|segmented| segmented.suits(&values)) else {
-            return if self.variables.layout.is_stable(&values) { self.by_differences(x, out, None) } else { f64::NAN };
+            return if self.parametrization.layout.is_stable(&values) {
+                self.by_differences(x, out, None)
+            } else {
+                f64::NAN
+            };
         };
         let value = segmented.evaluate(&values, Some(&mut self.derivatives));
         let Derivatives { gradient, hessian } = &mut self.derivatives;
-        self.variables.pull_back(&values, gradient, &mut out.gradient);
-        self.variables.pull_back_matrix(&values, hessian, &mut out.hessian);
-        if let Some((nu, last)) =
-            self.variables.layout.nu.filter(|nu| self.variables.free.contains(nu)).zip(x.len().checked_sub(1))
+        self.parametrization.pull_back(&values, gradient, &mut out.gradient);
+        self.parametrization.pull_back_matrix(&values, hessian, &mut out.hessian);
+        if let Some((nu, last)) = self
+            .parametrization
+            .layout
+            .nu
+            .filter(|nu| self.parametrization.free.contains(nu))
+            .zip(x.len().checked_sub(1))
         {
             // The curvature of `nu` in its own variable.
             out.hessian[last][last] -= 2.0 * values[nu] * out.gradient[last];
@@ -143,7 +153,7 @@ impl<V: Vector> Differentiable for Objective<'_, V> {
 
     /// Omega can be orders of magnitude below the sample's variance, so its steps are measured against its own size.
     fn weights(&self, x: &[f64], out: &mut [f64]) {
-        let Parametrization { layout, free, .. } = self.variables;
+        let Parametrization { layout, free, .. } = self.parametrization;
         for ((weight, &i), x) in out.iter_mut().zip(free).zip(x) {
             *weight = if i == layout.omega && layout.kind != Kind::Egarch { (0.05 / x).clamp(1.0, 1e4) } else { 1.0 };
         }

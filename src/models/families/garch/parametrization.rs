@@ -91,7 +91,7 @@ impl<'a> Parametrization<'a> {
         }
     }
 
-    /// The same for both sides of a symmetric matrix.
+    /// Applies [`Self::pull_back`] to the rows and the columns of a symmetric matrix.
     pub fn pull_back_matrix(&self, values: &[f64], full: &mut Matrix, out: &mut Matrix) {
         let mut half = Matrix::zeros(full.rows(), self.free.len());
         (0..full.rows()).for_each(|i| self.pull_back(values, &mut full[i], &mut half[i]));
@@ -120,7 +120,7 @@ impl<'a> Parametrization<'a> {
     }
 
     /// The variables that are a `gamma` which has no effect at `x`, because every `alpha` that it goes with is zero.
-    pub fn idle(&self, x: &[f64]) -> Vec<usize> {
+    pub fn unidentified(&self, x: &[f64]) -> Vec<usize> {
         let (layout, values) = (self.layout, self.parameters(x));
         let is_scaled = matches!(layout.kind, Kind::Agarch1 | Kind::Agarch2 | Kind::Aparch);
         let acts = |i: usize| {
@@ -129,7 +129,8 @@ impl<'a> Parametrization<'a> {
         (0..x.len()).filter(|&j| is_scaled && layout.gamma.contains(&self.free[j]) && !acts(self.free[j])).collect()
     }
 
-    /// Positive variances, and a persistence below one. Unless `any_alpha`, EGARCH's `alpha` do not sum to less than zero.
+    /// The feasible region: positive variances, and a persistence below one. Unless `any_alpha`, EGARCH's `alpha` do
+    /// not sum to less than zero.
     pub fn region(&self, any_alpha: bool) -> Region {
         let (layout, kind, all) = (self.layout, self.layout.kind, (f64::NEG_INFINITY, f64::INFINITY));
         let mut region = Region::boxed(self.free.iter().map(|&i| match i {

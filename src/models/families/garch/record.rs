@@ -87,8 +87,8 @@ impl Family for Garch {
             fixed: spec.fixed.0,
             regressors: spec.regressors,
             values,
-            variance_terms: state.pending,
-            mean_terms: state.ahead,
+            variance_terms: state.variance_terms,
+            mean_terms: state.mean_terms,
         })
     }
 
@@ -107,9 +107,10 @@ impl Family for Garch {
             fixed: Fixed(record.fixed),
             regressors: record.regressors,
         };
-        let (layout, state) = (Layout::of(&spec), State { pending: record.variance_terms, ahead: record.mean_terms });
+        let (layout, state) =
+            (Layout::of(&spec), State { variance_terms: record.variance_terms, mean_terms: record.mean_terms });
         require(values.len() == layout.count && values.iter().all(|value| value.is_finite()))?;
-        require(state.pending.len() == layout.reach() && state.ahead.len() == layout.mean_reach())?;
+        require(state.variance_terms.len() == layout.reach() && state.mean_terms.len() == layout.mean_reach())?;
         require(layout.nu.is_none_or(|i| values[i] > 2.0) && layout.delta.is_none_or(|i| values[i] > 0.0))?;
         Ok(Self { spec, values, state })
     }

@@ -1,4 +1,6 @@
-//! The model's equations at given parameters, a row at a time and in any units.
+//! The model's equations at given parameters, a row at a time and in any units:
+//!
+//! `s[t] = omega + sum news_i(t - i) + sum beta_j s[t-j]`, with each kind's `s` and news as tabulated in [`super`].
 
 use super::density;
 use super::layout::Layout;
@@ -9,17 +11,17 @@ use crate::models::results::{LogLikelihood, Predictions};
 /// What the rows so far contribute to the coming ones.
 #[derive(Clone, Debug)]
 pub struct State {
-    /// To each `s`, leaving out omega.
-    pub pending: Vec<f64>,
-    /// To each `u`.
-    pub ahead: Vec<f64>,
+    /// The terms known so far of each coming `s`, leaving out omega.
+    pub variance_terms: Vec<f64>,
+    /// The terms known so far of each coming `u`.
+    pub mean_terms: Vec<f64>,
 }
 
 impl State {
-    /// Becomes another state of the same model, without allocating.
+    /// Copies another state of the same model, without allocating.
     pub fn restore(&mut self, other: &Self) {
-        self.pending.clone_from(&other.pending);
-        self.ahead.clone_from(&other.ahead);
+        self.variance_terms.clone_from(&other.variance_terms);
+        self.mean_terms.clone_from(&other.mean_terms);
     }
 }
 
@@ -44,8 +46,8 @@ impl<'a> Recursion<'a> {
     pub fn new(layout: Layout, values: &'a [f64]) -> Self {
         let delta = layout.delta.map_or(2.0, |i| values[i]);
         let moment = match layout.kind {
-            Kind::Egarch => density::finite_moment(layout.law(values), 1.0)[0],
-            Kind::Aparch => density::finite_moment(layout.law(values), delta)[0],
+            Kind::Egarch => density::finite_moment(layout.distribution(values), 1.0)[0],
+            Kind::Aparch => density::finite_moment(layout.distribution(values), delta)[0],
             _ => 1.0,
         };
         Self { layout, values, delta, moment }
@@ -81,7 +83,7 @@ impl<'a> Recursion<'a> {
     /// The next `s`.
     #[inline]
     pub fn level(&self, state: &State) -> f64 {
-        self.values[self.layout.omega] + state.pending[0]
+        self.values[self.layout.omega] + state.variance_terms[0]
     }
 
     /// What the constant and the regressors explain of row `t`.
@@ -121,7 +123,7 @@ impl<'a> Recursion<'a> {
 
     #[inline]
     fn add_news(&self, state: &mut State, s: f64, news: impl Fn(usize) -> f64) {
-        shift(&mut state.pending, |lag| news(lag) + self.at(&self.layout.beta, lag) * s);
+        shift(&mut state.variance_terms, |lag| news(lag) + self.at(&self.layout.beta, lag) * s);
     }
 
     fn add_expected_news(&self, state: &mut State, s: f64) {
@@ -133,9 +135,9 @@ impl<'a> Recursion<'a> {
 
     /// Moves the mean past the shock `e`, and returns the row's `u`.
     #[inline]
-    pub fn add_to_mean(&self, ahead: &mut [f64], e: f64) -> f64 {
-        let u = ahead.first().unwrap_or(&0.0) + e;
-        shift(ahead, |lag| self.at(&self.layout.ar, lag) * u + self.at(&self.layout.ma, lag) * e);
+    pub fn add_to_mean(&self, mean_terms: &mut [f64], e: f64) -> f64 {
+        let u = mean_terms.first().unwrap_or(&0.0) + e;
+        shift(mean_terms, |lag| self.at(&self.layout.ar, lag) * u + self.at(&self.layout.ma, lag) * e);
         u
     }
 
@@ -148,11 +150,11 @@ impl<'a> Recursion<'a> {
         } else {
             self.add_news(state, s, |lag| self.news(lag, e, h));
         }
-        self.add_to_mean(&mut state.ahead, if e.is_nan() { 0.0 } else { e });
+        self.add_to_mean(&mut state.mean_terms, if e.is_nan() { 0.0 } else { e });
     }
 
     fn empty_state(&self) -> State {
-        State { pending: vec![0.0; self.layout.reach()], ahead: vec![0.0; self.layout.mean_reach()] }
+        State { variance_terms: vec![0.0; self.layout.reach()], mean_terms: vec![0.0; self.layout.mean_reach()] }
     }
 
     /// The state after `s` has long had this value, and the news has been as expected.
@@ -164,11 +166,11 @@ impl<'a> Recursion<'a> {
 
     /// The state before a sample, given the variance then or else taking it from the sample.
     pub fn start(&self, presample: Option<f64>, y: &[f64], exog: &[&[f64]]) -> State {
-        let (mut ahead, mut shocks) = (self.empty_state().ahead, Vec::new());
+        let (mut mean_terms, mut shocks) = (self.empty_state().mean_terms, Vec::new());
         for (t, y) in y.iter().enumerate().filter(|_| presample.is_none()) {
-            let e = y - self.regression(exog, t) - ahead.first().unwrap_or(&0.0);
+            let e = y - self.regression(exog, t) - mean_terms.first().unwrap_or(&0.0);
             shocks.extend((!e.is_nan()).then_some(e));
-            self.add_to_mean(&mut ahead, if e.is_nan() { 0.0 } else { e });
+            self.add_to_mean(&mut mean_terms, if e.is_nan() { 0.0 } else { e });
         }
         let mean = |of: &dyn Fn(f64) -> f64| shocks.iter().map(|&e| of(e)).sum::<f64>() / shocks.len() as f64;
         let s = self.level_of(presample.unwrap_or_else(|| mean(&|e| e * e)));
@@ -194,7 +196,7 @@ impl<'a> Recursion<'a> {
         let nu = self.layout.nu.map(|i| self.values[i]);
         let (mut log_variances, mut log_misfit, mut misfit, mut used) = (LogSum::zero(), LogSum::zero(), 0.0, 0);
         for (t, y) in y.iter().enumerate() {
-            let mean = self.regression(exog, t) + state.ahead.first().unwrap_or(&0.0);
+            let mean = self.regression(exog, t) + state.mean_terms.first().unwrap_or(&0.0);
             let (e, h) = (y - mean, self.variance(self.level(state)));
             if let Some(predictions) = predictions.as_deref_mut() {
                 predictions.push(mean, h);
@@ -221,7 +223,7 @@ impl<'a> Recursion<'a> {
     #[inline]
     pub fn respond(&self, state: &mut State, z: f64) -> (f64, f64) {
         let h = self.variance(self.level(state));
-        let u = state.ahead.first().unwrap_or(&0.0) + z * h.sqrt();
+        let u = state.mean_terms.first().unwrap_or(&0.0) + z * h.sqrt();
         self.absorb(state, z * h.sqrt(), h);
         (u, h)
     }

@@ -56,8 +56,8 @@ impl Sample {
             return Err(data_error!("the series is constant{after}, so it has no volatility to model"));
         }
         let centre = layout.mean.map_or(0.0, |mean| fixed[mean].or(first("mean")).unwrap_or(observed.mean));
-        let spread = (observed.max - centre).max(centre - observed.min);
-        if spread != 0.0 && !(1e-140..1e140).contains(&spread) {
+        let max_deviation = (observed.max - centre).max(centre - observed.min);
+        if max_deviation != 0.0 && !(1e-140..1e140).contains(&max_deviation) {
             return Err(variance_out_of_range());
         }
         let square = first("sigma2")

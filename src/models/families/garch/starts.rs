@@ -1,8 +1,8 @@
 //! Where the search starts.
 //!
-//! Clear volatility clustering gives the likelihood one peak, and the best of a few typical models leads to it. Weak
-//! clustering, an outlier or a run of equal returns can give it several, so then, and if the first peak is an extreme
-//! model, the search is repeated from very different ones.
+//! Clear volatility clustering gives the likelihood one maximum, and the best of a few typical models leads to it. Weak
+//! clustering, an outlier or a run of equal returns can give it several, so then, and if the first maximum is an
+//! extreme model, the search is repeated from very different ones.
 
 use super::objective::Objective;
 use super::parametrization::Parametrization;
@@ -17,7 +17,7 @@ const TYPICAL: [(f64, f64); 3] = [(0.04, 0.95), (0.09, 0.88), (0.18, 0.7)];
 const UNUSUAL: [(f64, f64); 7] =
     [(0.002, 0.997), (0.01, 0.97), (0.02, 0.6), (0.1, 0.0), (0.3, 0.69), (0.6, 0.39), (0.9, 0.05)];
 const NU: f64 = 8.0;
-const LOPSIDED: f64 = 0.95;
+const STRONG_ASYMMETRY: f64 = 0.95;
 const DELTA: f64 = 1.5;
 /// The gain in log-likelihood over a constant variance above which clustering is clear.
 const CLEAR: f64 = 15.0;
@@ -28,59 +28,64 @@ const OUTLIER: (f64, f64) = (0.04, 0.1);
 ///
 /// If a large shock can lower EGARCH's variance, the next shock is larger still in its units. The filter may then never
 /// forget its start, and the likelihood rises through ever sharper spikes that mean nothing. So a negative `alpha` is
-/// tried only from the best model without one, and kept only if it leads to a true peak.
+/// tried only from the best model without one, and kept only if it leads to a smooth local maximum.
 pub fn search<V: Vector>(objective: &mut Objective<V>) -> Option<(Minimum, Region)> {
-    let (variables, region) = (objective.variables, objective.variables.region(false));
+    let (parametrization, region) = (objective.parametrization, objective.parametrization.region(false));
     let best = search_within(objective, &region)?;
-    let reaction: f64 = variables.parameters(&best.x)[variables.layout.alpha.clone()].iter().sum();
-    if variables.layout.kind == Kind::Egarch && reaction < 1e-9 {
-        let wider = variables.region(true);
+    let reaction: f64 = parametrization.parameters(&best.x)[parametrization.layout.alpha.clone()].iter().sum();
+    if parametrization.layout.kind == Kind::Egarch && reaction < 1e-9 {
+        let wider = parametrization.region(true);
         let mut search = Search::new(&wider, best.x.len(), 0.1);
         search.descend(objective, &best.x);
-        if let Some(peak) = search.best().filter(|peak| objective.is_peak(&wider, peak)).cloned() {
-            return Some((peak, wider));
+        if let Some(optimum) = search.best().filter(|optimum| objective.is_local_optimum(&wider, optimum)).cloned() {
+            return Some((optimum, wider));
         }
     }
     Some((best, region))
 }
 
 fn search_within<V: Vector>(objective: &mut Objective<V>, region: &Region) -> Option<Minimum> {
-    let variables = objective.variables;
-    let typical = TYPICAL.map(|model| start(variables, model));
-    let values = objective.values(&typical.each_ref().map(|x| variables.parameters(x)));
+    let parametrization = objective.parametrization;
+    let typical = TYPICAL.map(|model| start(parametrization, model));
+    let values = objective.values(&typical.each_ref().map(|x| parametrization.parameters(x)));
     let mut starts: Vec<_> =
         values.into_iter().map(|value| if value.is_nan() { f64::INFINITY } else { value }).zip(typical).collect();
     starts.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let mut search = Search::new(region, variables.free.len(), 0.1);
+    let mut search = Search::new(region, parametrization.free.len(), 0.1);
     search.descend(objective, &starts[0].1);
     if !search.best().is_some_and(|best| best.x.is_empty() || is_clear(objective, best)) {
         starts[1..].iter().for_each(|(_, start)| search.descend(objective, start));
-        UNUSUAL.into_iter().for_each(|model| search.descend(objective, &start(variables, model)));
+        UNUSUAL.into_iter().for_each(|model| search.descend(objective, &start(parametrization, model)));
     }
     // An `alpha` can rest at zero only because its `gamma`, which then has no slope to follow, is far from the best.
     if let Some(best) = search.best().map(|best| best.x.clone()) {
-        for (variable, gamma) in variables.idle(&best).into_iter().flat_map(|j| [(j, LOPSIDED), (j, -LOPSIDED)]) {
+        for (variable, gamma) in parametrization
+            .unidentified(&best)
+            .into_iter()
+            .flat_map(|j| [(j, STRONG_ASYMMETRY), (j, -STRONG_ASYMMETRY)])
+        {
             let mut x = best.clone();
             x[variable] = gamma;
             search.descend(objective, &x);
         }
     }
-    // The first estimates of the mean heed the wildest rows most, and can lead to a lesser peak.
-    let layout = variables.layout;
-    if let Some(mut values) = search.best().filter(|_| !layout.ma.is_empty()).map(|best| variables.parameters(&best.x))
+    // The first estimates of the mean give the most volatile rows too much weight, and can lead to a lower maximum.
+    let layout = parametrization.layout;
+    if let Some(mut values) =
+        search.best().filter(|_| !layout.ma.is_empty()).map(|best| parametrization.parameters(&best.x))
     {
         values[layout.ar.start..layout.omega].fill(0.0);
-        search.descend(objective, &variables.of(&values));
+        search.descend(objective, &parametrization.of(&values));
     }
     search.best().cloned()
 }
 
 fn is_clear<V: Vector>(objective: &mut Objective<V>, best: &Minimum) -> bool {
-    let (layout, y) = (objective.variables.layout, &objective.variables.sample.y);
-    let mut values = objective.variables.parameters(&best.x);
+    let (layout, y) = (objective.parametrization.layout, &objective.parametrization.sample.y);
+    let mut values = objective.parametrization.parameters(&best.x);
     let at_limit = dot(&layout.persistence_weights(), &values) > 0.9999 && !layout.kind.is_integrated();
     let is_extreme = at_limit || values[layout.beta.clone()].iter().any(|&beta| beta <= 0.0);
-    let limit = objective.variables.sample.count as f64 * if layout.nu.is_none() { OUTLIER.0 } else { OUTLIER.1 };
+    let limit = objective.parametrization.sample.count as f64 * if layout.nu.is_none() { OUTLIER.0 } else { OUTLIER.1 };
     let has_outlier = y.iter().fold(false, |any, y| any | (y * y > limit));
     // Any run of twice this length covers one of these blocks.
     let has_run = y.as_chunks::<4>().0.iter().any(|block| block.iter().all(|&y| y == block[0]));
@@ -90,8 +95,8 @@ fn is_clear<V: Vector>(objective: &mut Objective<V>, best: &Minimum) -> bool {
 }
 
 /// The variables nearest to a model that keep the fixed values and the sample's variance.
-fn start(variables: &Parametrization, (reaction, memory): (f64, f64)) -> Vec<f64> {
-    let (layout, fixed) = (variables.layout, &variables.fixed);
+fn start(parametrization: &Parametrization, (reaction, memory): (f64, f64)) -> Vec<f64> {
+    let (layout, fixed) = (parametrization.layout, &parametrization.fixed);
     let (least, mut values) = (layout.least_persistent(fixed), vec![0.0; layout.count]);
     // Without lagged variances, the shocks have to supply the memory.
     let reaction = if layout.beta.is_empty() { reaction + 0.5 * memory } else { reaction };
@@ -103,7 +108,7 @@ fn start(variables: &Parametrization, (reaction, memory): (f64, f64)) -> Vec<f64
     for (range, total) in [(&layout.alpha, alpha), (&layout.gamma, gamma), (&layout.beta, beta)] {
         values[range.clone()].fill(total / range.len() as f64);
     }
-    values[layout.ar.start..layout.omega].copy_from_slice(&variables.sample.arma);
+    values[layout.ar.start..layout.omega].copy_from_slice(&parametrization.sample.arma);
     layout.delta.into_iter().for_each(|i| values[i] = DELTA);
     layout.nu.into_iter().for_each(|i| values[i] = NU);
     for i in 0..layout.count {
@@ -124,5 +129,5 @@ fn start(variables: &Parametrization, (reaction, memory): (f64, f64)) -> Vec<f64
         Kind::Agarch2 | Kind::Aparch => (1.0 - high - alpha).max(0.002),
         _ => (1.0 - high).max(0.002),
     };
-    variables.of(&values)
+    parametrization.of(&values)
 }

@@ -21,7 +21,8 @@ pub fn example(p: usize, q: usize, rich: bool) -> GarchSpec {
     GarchSpec { p, q, kind, dist, mean, arma, covariance, presample: None, fixed, regressors: vec![] }
 }
 
-/// Runs `check` on the surface, a point of it, and minus the plain filter's log-likelihood in the sample's units.
+/// Runs `check` on the general and the default objective, a point, and minus the plain filter's log-likelihood in the
+/// sample's units.
 fn at_a_point(
     mut spec: GarchSpec,
     data: &Data,
@@ -35,11 +36,12 @@ fn at_a_point(
     layout.nu.into_iter().for_each(|i| values[i] = 6.0);
     dispatch!(V => {
         let sample = Sample::new::<V>(&spec, data, pilot.as_deref()).unwrap();
-        let variables = Parametrization::new(&sample, &layout, &given);
-        let (x, mut general) = (variables.of(&values), Objective::<V>::new(&variables));
+        let parametrization = Parametrization::new(&sample, &layout, &given);
+        let (x, mut general) = (parametrization.of(&values), Objective::<V>::new(&parametrization));
         general.segmented = None;
-        let (_, likelihood) = Garch::filtered(spec.clone(), variables.in_data_units(&x).0, data, None).unwrap();
-        check(&mut general, &mut Objective::<V>::new(&variables), &x, -likelihood.loglik - sample.count as f64 * sample.unit.ln());
+        let (_, likelihood) = Garch::filtered(spec.clone(), parametrization.in_data_units(&x).0, data, None).unwrap();
+        let plain = -likelihood.loglik - sample.count as f64 * sample.unit.ln();
+        check(&mut general, &mut Objective::<V>::new(&parametrization), &x, plain);
     });
 }
 

@@ -107,7 +107,7 @@ pub struct Naive {
     /// The options.
     pub spec: NaiveSpec,
     arima: Arima,
-    /// False if the series was too short for a variance. That of `arima` is then only a placeholder.
+    /// False if the series was too short for a variance. The variance in `arima` is then only a placeholder.
     has_variance: bool,
 }
 

@@ -91,7 +91,7 @@ impl Nnar {
             let mean = if past.len() < reach { f64::NAN } else { predictor.after(&past) };
             let is_complete = past.len() >= reach && predictor.lags.iter().all(|lag| observed[past.len() - lag]);
             if let Some(out) = predictions.as_deref_mut().filter(|_| t >= skipped) {
-                // A stand-in adds to the error by an amount that a network has no formula for.
+                // A lag that was imputed adds to the error by an amount that a network has no formula for.
                 out.push(mean, if is_complete { self.sigma2() } else { f64::NAN });
             }
             if is_complete && !y.is_nan() {
@@ -118,7 +118,7 @@ impl Nnar {
         }
     }
 
-    /// Eight paths run at once.
+    /// Replaces the shocks in `paths` with simulated values, eight paths at a time.
     #[inline(always)]
     fn run_paths<V: Vector>(&self, horizon: usize, paths: &mut [f64], unseen: &mut [f64]) {
         let (mut predictor, sigma, mut past) = (self.predictor::<V>(), V::splat(self.sigma2().sqrt()), Vec::new());

@@ -43,7 +43,7 @@ impl NnarSpec {
         self.lags().last().copied().unwrap_or(0)
     }
 
-    /// By default half as many as there are inputs and outputs.
+    /// The number of hidden units: by default half the number of inputs and outputs.
     pub(super) fn units(&self) -> usize {
         self.hidden.unwrap_or_else(|| self.lags().len() / 2 + 1)
     }

@@ -21,7 +21,7 @@ use crate::series::observed::{Observed, all_finite, count_observed, mean_and_var
 /// A network's least squares has many minima, and without decay often none, so training stops after this.
 const BUDGET: Budget = Budget { rounds: 200, tolerance: 1e-6 };
 /// The standard deviation of a starting weight.
-const SPREAD: f64 = 0.3;
+const INITIAL_SD: f64 = 0.3;
 /// Inputs are rounded to multiples of one over this, since training would magnify a difference in their last digits.
 const GRID: f64 = (1 << 20) as f64;
 
@@ -62,12 +62,12 @@ fn choose_p(spec: &NnarSpec, z: &[f64]) -> usize {
 pub fn estimate(spec: &NnarSpec, data: &Data, predictions: Option<&mut Predictions>) -> Result<Estimate<Nnar>> {
     let observed = Observed::of(&data.y)?;
     let (mean, variance) = mean_and_variance(observed.standardise(data.y).into_iter().filter(|z| !z.is_nan()));
-    let spread = if observed.is_constant() { 1.0 } else { variance.sqrt() * observed.unit() };
-    if !((1e-150..1e150).contains(&spread) && observed.level() < 1e150) {
+    let std_dev = if observed.is_constant() { 1.0 } else { variance.sqrt() * observed.unit() };
+    if !((1e-150..1e150).contains(&std_dev) && observed.level() < 1e150) {
         return Err(variance_out_of_range());
     }
     let centre = spec.fixed.get("centre").unwrap_or(observed.mean + mean * observed.unit());
-    let scale = spec.fixed.get("scale").unwrap_or(spread);
+    let scale = spec.fixed.get("scale").unwrap_or(std_dev);
     let z: Vec<f64> = data.y.iter().map(|y| (y - centre) / scale).collect();
     let mut spec = NnarSpec { p: Some(spec.p.unwrap_or_else(|| choose_p(spec, &z))), ..spec.clone() };
     spec.hidden = Some(spec.units());
@@ -107,7 +107,8 @@ pub fn estimate(spec: &NnarSpec, data: &Data, predictions: Option<&mut Predictio
     Ok(Estimate::new(model, uncertainty, likelihood, findings))
 }
 
-/// The intercept and the slopes in the caller's units, and their covariance in the rows' units for errors of variance one.
+/// The intercept and the slopes in the caller's units, and their covariance in the rows' units for errors of variance
+/// one.
 fn regress(rows: &[f64], given: &[Option<f64>], centre: f64, scale: f64) -> (Vec<f64>, Option<Matrix>) {
     let (size, offset) = (given.len() - 1, centre / scale);
     // A given intercept belongs to the values as they are, so they cannot be centred.
@@ -132,7 +133,7 @@ fn regress(rows: &[f64], given: &[Option<f64>], centre: f64, scale: f64) -> (Vec
     (values, Some(Matrix::from_fn(size, size, |i, j| roots.iter().map(|b| b[i] * b[j]).sum())))
 }
 
-/// That of the coefficients from [`regress`] and then of `sigma2`, whose relative variance is `of_sigma2`.
+/// The uncertainty of the coefficients from [`regress`] and then of `sigma2`, whose relative variance is `of_sigma2`.
 fn regression_uncertainty(inverse: &Matrix, scale: f64, sigma2: f64, of_sigma2: f64) -> Uncertainty {
     let last = inverse.rows();
     let entry = |i: usize, j: usize| {
@@ -151,7 +152,7 @@ fn train<V: Vector>(spec: &NnarSpec, rows: &[f64], given: &[Option<f64>]) -> Vec
     for (net, weights) in all.chunks_exact_mut(size).enumerate() {
         draws.fill(net, Standardised::Normal, None, weights);
     }
-    all.iter_mut().zip(given).for_each(|(weight, given)| *weight = given.unwrap_or(SPREAD * *weight));
+    all.iter_mut().zip(given).for_each(|(weight, given)| *weight = given.unwrap_or(INITIAL_SD * *weight));
     for (batch, given) in all.chunks_mut(LANES * size).zip(given.chunks(LANES * size)) {
         let nets = batch.len() / size;
         let gather = |entry: &dyn Fn(usize) -> f64| -> Vec<V> {

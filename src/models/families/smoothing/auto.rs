@@ -20,9 +20,10 @@ use crate::series::observed::Observed;
 
 /// Criteria closer than this are tied, and the earlier model wins.
 const TIE: f64 = 1e-4;
-/// On a series that varies by less than this share of its level, ratios and differences say the same.
+/// On a series that varies by less than this share of its level, multiplicative and additive forms are equivalent.
 const FLAT: f64 = 1e-6;
-/// A multiplicative model means nothing below zero, so its forecasts must stay above for this many steps and two periods.
+/// A multiplicative model means nothing below zero, so its forecasts must stay above for this many steps and two
+/// periods.
 const POSITIVE_STEPS: usize = 10;
 
 /// The options of the search: the forms that each part may take.
@@ -38,7 +39,8 @@ pub struct AutoEts {
 }
 
 impl AutoEts {
-    /// The candidates, simplest first. Dividing an additive error or season by a state can blow up, so those are not.
+    /// The candidates, simplest first. Dividing an additive error or season by a state can blow up, so such models are
+    /// left out.
     fn shapes(&self) -> Vec<Shape> {
         let forms = [None, Some(Form::Additive), Some(Form::Multiplicative)];
         let mut shapes = Vec::new();
@@ -68,45 +70,44 @@ impl AutoEts {
         }
         let skipped = shapes.extract_if(.., |shape| observed.count < 2 * shape.seasons()).count();
         let samples = [Sample::new(data.y, false), Sample::new(data.y, true)];
-        let (mut table, mut leader) = (Vec::new(), None::<(f64, usize, SmoothingSpec, &Sample, Point)>);
+        let (mut table, mut best) = (Vec::new(), None::<(f64, usize, SmoothingSpec, &Sample, Point)>);
         for spec in shapes.into_iter().map(SmoothingSpec::free) {
             let sample = samples[usize::from(spec.shape.is_linear())].as_ref().map_err(Clone::clone)?;
             let problem = Problem::new(&spec, sample);
             let criteria = |loglik| LogLikelihood { loglik, used: sample.count as u64 }.criteria(problem.estimated);
-            let to_lead = leader
-                .as_ref()
-                .map_or(f64::NEG_INFINITY, |leader| 0.5 * (criteria(0.0)[self.criterion as usize] - leader.0));
-            let peak = match problem.search::<V>(to_lead) {
-                Ok(peak) => peak,
+            let loglik_to_beat =
+                best.as_ref().map_or(f64::NEG_INFINITY, |best| 0.5 * (criteria(0.0)[self.criterion as usize] - best.0));
+            let optimum = match problem.search::<V>(loglik_to_beat) {
+                Ok(optimum) => optimum,
                 Err(cause) => {
                     table.push(Candidate::new(spec.label(), [f64::NAN; 4], Some(cause.to_string())));
                     continue;
                 }
             };
-            let criteria = criteria(problem.loglik(&peak));
-            let score = if peak.is_exact { f64::NEG_INFINITY } else { criteria[self.criterion as usize] };
+            let criteria = criteria(problem.loglik(&optimum));
+            let score = if optimum.is_exact { f64::NEG_INFINITY } else { criteria[self.criterion as usize] };
             let steps = POSITIVE_STEPS.max(2 * self.period);
             let is_broken = !spec.shape.is_linear()
-                && !Ets::unseen(spec.clone(), peak.values.clone()).stays_positive(&sample.y, steps);
+                && !Ets::unseen(spec.clone(), optimum.values.clone()).stays_positive(&sample.y, steps);
             let faults = [
                 (is_broken, "it is multiplicative, and its forecasts soon fall below zero"),
                 (score.is_nan(), "too few rows for the criterion"),
-                (!peak.converged, STOPPED_SHORT),
+                (!optimum.converged, STOPPED_SHORT),
             ];
             let fault = faults.into_iter().find(|(applies, _)| *applies).map(|(_, fault)| fault.to_string());
-            let leads = fault.is_none() && leader.as_ref().is_none_or(|leader| score < leader.0 - TIE);
+            let is_best = fault.is_none() && best.as_ref().is_none_or(|best| score < best.0 - TIE);
             table.push(Candidate::new(spec.label(), criteria, fault));
-            if leads {
-                leader = Some((score, table.len() - 1, spec, sample, peak));
+            if is_best {
+                best = Some((score, table.len() - 1, spec, sample, optimum));
             }
             if score == f64::NEG_INFINITY {
                 break;
             }
         }
-        let mut found = match leader {
-            Some((_, place, spec, sample, peak)) => {
+        let mut found = match best {
+            Some((_, place, spec, sample, optimum)) => {
                 table[place].selected = true;
-                Problem::new(&spec, sample).solution::<V>(&peak).finish(data, predictions)?
+                Problem::new(&spec, sample).solution::<V>(&optimum).finish(data, predictions)?
             }
             None => {
                 let spec =

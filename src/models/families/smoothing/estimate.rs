@@ -16,11 +16,12 @@ use crate::models::fitting::fixed::require_observations;
 
 /// The first step's length.
 const RADIUS: f64 = 0.2;
-/// The constants and a long season take turns, until a turn gains less than this or there have been this many.
-const TURNS: (f64, usize) = (1e-4, 100);
+/// With a long season, the constants and the states are optimised alternately: the gain in log-likelihood below which
+/// that stops, and the most rounds.
+const ALTERNATIONS: (f64, usize) = (1e-4, 100);
 /// A start this far below the wanted log-likelihood is very unlikely to reach it.
-const HOPELESS: f64 = 4.0;
-/// Two peaks this close in height are tied, and the earlier wins.
+const MAX_SHORTFALL: f64 = 4.0;
+/// Two maxima whose log-likelihoods differ by less than this are tied, and the earlier wins.
 const TIE: f64 = 1e-5;
 
 /// Values, and whether the search that ended at them converged.
@@ -33,11 +34,11 @@ pub fn estimate<V: Vector>(spec: &SmoothingSpec, y: &[f64]) -> Result<Solution> 
 }
 
 impl Problem<'_> {
-    /// The highest peak. Only one start is tried if all are far below `wanted`.
+    /// The highest local maximum. Only one start is tried if all are far below the log-likelihood `wanted`.
     pub fn search<V: Vector>(&self, wanted: f64) -> Result<Point> {
         let mut likelihood = self.likelihood::<V>();
         let mut guesses = self.guesses(&mut likelihood);
-        // Without noise, one row more than the states shows them.
+        // Without noise, one row more than there are states is enough to determine them.
         let states = self.free_in(LEVEL..).len() - usize::from(!self.free_in(SEASONS..).is_empty());
         if self.estimated == 0 || (guesses[0].is_exact && self.sample.count > states) {
             return Ok(Point { converged: true, ..guesses.swap_remove(0) });
@@ -48,21 +49,21 @@ impl Problem<'_> {
         if starts.is_empty() || base.value < starts[0].value {
             starts.push(base.clone());
         }
-        if self.loglik(&starts[0]) < wanted - HOPELESS {
+        if self.loglik(&starts[0]) < wanted - MAX_SHORTFALL {
             starts.truncate(1);
         }
         let starts: Vec<_> = starts.into_iter().map(|start| start.values).collect();
-        let ends = self.climb(likelihood, self.free.clone(), &starts);
+        let ends = self.optimise(likelihood, self.free.clone(), &starts);
         let ends: Vec<_> = ends.into_iter().map(|end| self.stabilised::<V>(end)).collect();
         let (points, converged): (Vec<_>, Vec<_>) = ends.into_iter().unzip();
         let sums = if points.is_empty() { vec![] } else { sums_of(&mut self.likelihood::<V>(), &points) };
-        let peaks = points
+        let optima = points
             .into_iter()
             .zip(sums)
             .zip(converged)
             .map(|((values, sums), converged)| self.point(values, sums, converged));
-        let best = peaks
-            .filter(|peak| peak.value.is_finite())
+        let best = optima
+            .filter(|optimum| optimum.value.is_finite())
             .reduce(|best, next| if next.value < best.value - TIE { next } else { best });
         best.ok_or_else(|| match self.shape.is_linear() {
             true => data_error!("the filter overflowed: the values are too large for the model"),
@@ -70,10 +71,10 @@ impl Problem<'_> {
         })
     }
 
-    /// Where each start leads as some slots move.
-    fn climb<V: Vector>(&self, likelihood: Likelihood<V>, slots: Vec<usize>, starts: &[Vec<f64>]) -> Vec<End> {
+    /// Optimises `slots` from each start, by the method that suits the season's length.
+    fn optimise<V: Vector>(&self, likelihood: Likelihood<V>, slots: Vec<usize>, starts: &[Vec<f64>]) -> Vec<End> {
         match self.is_long() {
-            true => starts.iter().filter_map(|start| self.take_turns::<V>(&slots, start.clone())).collect(),
+            true => starts.iter().filter_map(|start| self.alternate::<V>(&slots, start.clone())).collect(),
             false => self.descend(likelihood, slots, starts),
         }
     }
@@ -88,15 +89,18 @@ impl Problem<'_> {
             }
             values[BETA] = low;
             let start = [values.clone()];
-            return self.climb(self.likelihood::<V>(), self.free_in(LEVEL..), &start).pop().unwrap_or((values, false));
+            return self
+                .optimise(self.likelihood::<V>(), self.free_in(LEVEL..), &start)
+                .pop()
+                .unwrap_or((values, false));
         }
         (values, converged)
     }
 
     /// The values at `x`, with the `sigma2` of `before`.
-    fn values_at(&self, variables: &Parametrization, x: &[f64], before: &[f64]) -> Vec<f64> {
+    fn values_at(&self, parametrization: &Parametrization, x: &[f64], before: &[f64]) -> Vec<f64> {
         let mut values = before.to_vec();
-        variables.spread(|i| x[i], &mut values);
+        parametrization.write_values(|i| x[i], &mut values);
         // A constraint between two constants holds only to rounding.
         for slot in self.free_in(..PHI) {
             values[slot] =
@@ -107,29 +111,34 @@ impl Problem<'_> {
 
     /// Where Newton steps in some slots lead from each start, best first.
     fn descend<V: Vector>(&self, likelihood: Likelihood<V>, slots: Vec<usize>, starts: &[Vec<f64>]) -> Vec<End> {
-        let variables = self.variables(slots, &starts[0]);
+        let parametrization = self.parametrization(slots, &starts[0]);
         let (region, mut objective) =
-            (variables.region(&self.shape), Objective::new(likelihood, &variables, self.noise));
-        let mut search = Search::new(&region, variables.slots.len(), RADIUS);
-        starts.iter().for_each(|start| search.descend(&mut objective, &variables.locate(start)));
-        search.ranked().iter().map(|end| (self.values_at(&variables, &end.x, &starts[0]), end.converged)).collect()
+            (parametrization.region(&self.shape), Objective::new(likelihood, &parametrization, self.noise));
+        let mut search = Search::new(&region, parametrization.slots.len(), RADIUS);
+        starts.iter().for_each(|start| search.descend(&mut objective, &parametrization.locate(start)));
+        search
+            .ranked()
+            .iter()
+            .map(|end| (self.values_at(&parametrization, &end.x, &starts[0]), end.converged))
+            .collect()
     }
 
     /// For a long season: quasi-Newton steps in all the states, and Newton steps in all but the seasons, in turn.
-    fn take_turns<V: Vector>(&self, slots: &[usize], mut values: Vec<f64>) -> Option<End> {
+    fn alternate<V: Vector>(&self, slots: &[usize], mut values: Vec<f64>) -> Option<End> {
         let (mut likelihood, mut value) = (self.likelihood(), f64::INFINITY);
-        for _ in 0..TURNS.1 {
-            let mut states = self.variables(self.free_in(LEVEL..), &values);
-            // The trend reaches every row, so in a season's units its curvature would dwarf theirs.
+        for _ in 0..ALTERNATIONS.1 {
+            let mut states = self.parametrization(self.free_in(LEVEL..), &values);
+            // The trend reaches every row, so in a season's units its curvature would dwarf the seasons'.
             states.of_slot(TREND).into_iter().for_each(|i| states.units[i] /= self.noise.count);
-            let (mut x, budget) = (vec![0.0; states.slots.len()], Budget { rounds: 200, tolerance: 0.01 * TURNS.0 });
+            let (mut x, budget) =
+                (vec![0.0; states.slots.len()], Budget { rounds: 200, tolerance: 0.01 * ALTERNATIONS.0 });
             let reached = lbfgs::minimise(&mut x, budget, |x, out| slope(&mut likelihood, &states, self.noise, x, out));
             let start = [self.values_at(&states, &x, &values)];
             values = self
                 .descend(self.likelihood::<V>(), slots.iter().copied().filter(|&slot| slot < SEASONS).collect(), &start)
                 .pop()?
                 .0;
-            if std::mem::replace(&mut value, reached) - reached < TURNS.0 {
+            if std::mem::replace(&mut value, reached) - reached < ALTERNATIONS.0 {
                 return Some((values, true));
             }
         }

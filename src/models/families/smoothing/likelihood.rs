@@ -68,7 +68,7 @@ impl<'a, R: Real> Likelihood<'a, R> {
         }
         self.seasons.copy_from_slice(&self.values[SEASONS..]);
         let seasons = &mut self.seasons[..];
-        let (mut squares, mut spreads, mut gaps, mut least) = (zero, LogSum::zero(), zero, one);
+        let (mut squares, mut scales, mut gaps, mut least) = (zero, LogSum::zero(), zero, one);
         let (mut phase, mut missing) = (0, 0);
         for (block, tape) in self.y.chunks(LogSum::<R>::BLOCK).zip(self.tape.chunks_mut(LogSum::<R>::BLOCK)) {
             for (&y, taped) in block.iter().zip(tape) {
@@ -78,7 +78,7 @@ impl<'a, R: Real> Likelihood<'a, R> {
                 *taped = parts;
                 let expected = gains.expect(&shape, parts);
                 let error = if case.is_missing(y) { zero } else { R::splat(y) - expected.mean };
-                parts = gains.learn(&shape, parts, expected, error);
+                parts = gains.update(&shape, parts, expected, error);
                 if let Some(season) = seasons.get_mut(phase) {
                     *season = parts.season;
                     phase = if phase + 1 == shape.period { 0 } else { phase + 1 };
@@ -95,7 +95,7 @@ impl<'a, R: Real> Likelihood<'a, R> {
                 }
                 if shape.error == Form::Multiplicative {
                     shock = error / expected.mean;
-                    spreads.push(expected.mean);
+                    scales.push(expected.mean);
                 }
                 if missing > 0 {
                     let factor = Gap::of(std::mem::take(&mut missing), &shape, &gains).factor;
@@ -104,11 +104,11 @@ impl<'a, R: Real> Likelihood<'a, R> {
                 squares = shock.fma(shock, squares);
             }
             if shape.error == Form::Multiplicative {
-                spreads.rescale();
+                scales.rescale();
             }
         }
         let squares = zero.if_below(least, squares, R::splat(f64::NAN));
-        Sums { squares, logs: gaps.fma(R::splat(0.5), spreads.value()) }
+        Sums { squares, logs: gaps.fma(R::splat(0.5), scales.value()) }
     }
 
     /// Each `d_x` is the derivative by `x`, through everything that comes after it.

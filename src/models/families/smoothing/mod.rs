@@ -1,7 +1,7 @@
 //! Exponential smoothing: the ETS taxonomy, the classical methods and the theta method.
 //!
 //! All of them run the one recursion in [`recursion`]. They differ in how their parameters give its gains, in the
-//! spread of an error, and in how they are estimated.
+//! scale of an error, and in how they are estimated.
 
 mod auto;
 mod decomposition;

@@ -14,7 +14,7 @@ use crate::models::results::{ForecastMoments, LogLikelihood, Parameter, Predicti
 use crate::models::traits::{Estimator, Model};
 use crate::series::observed::{all_finite, trimmed};
 
-/// The parts between two rows.
+/// The level, trend and seasons between two rows.
 #[derive(Clone, Debug)]
 pub(super) struct State {
     pub(super) level: f64,
@@ -22,7 +22,7 @@ pub(super) struct State {
     pub(super) seasons: Vec<f64>,
     /// The season of the next row.
     pub(super) phase: u32,
-    /// The seasons that were never observed, in increasing order. Their values only hold their places.
+    /// The seasons that were never observed, in increasing order. Their values are placeholders.
     pub(super) unknown: Vec<u32>,
 }
 
@@ -51,7 +51,7 @@ pub struct Ets {
     /// The options.
     pub spec: SmoothingSpec,
     pub(super) values: Vec<f64>,
-    /// After the last observed row.
+    /// The state after the last observed row.
     pub(super) state: State,
     pub(super) missing_rows: MissingRows,
     /// The seasons whose starting values the fit could not estimate.
@@ -68,7 +68,7 @@ impl Ets {
         Self { spec, values, state, missing_rows: MissingRows::default(), unobserved: vec![] }
     }
 
-    /// The same, aware of the seasons that its series never shows.
+    /// [`Self::unseen`], with the seasons that the series never observes marked as unknown.
     pub(super) fn before(spec: SmoothingSpec, values: Vec<f64>, unobserved: Vec<u32>) -> Self {
         let mut model = Self { unobserved, ..Self::unseen(spec, values) };
         model.state.unknown.clone_from(&model.unobserved);
@@ -84,8 +84,8 @@ impl Ets {
         !self.state.unknown.is_empty()
     }
 
-    /// Lets the first value of an unknown season set that season, so that it is no error.
-    fn meet(&self, gains: &Gains<f64>, state: &mut State, y: f64) {
+    /// Sets an unknown season from its first observed value, so that the row's error is zero.
+    fn initialise_season(&self, gains: &Gains<f64>, state: &mut State, y: f64) {
         let (phase, base) = (state.phase, gains.expect(&self.spec.shape, state.parts()).base);
         if let Some(season) = state.seasons.get_mut(phase as usize).filter(|_| !y.is_nan()) {
             *season = if self.spec.shape.has_indices() { y / base } else { y - base };
@@ -102,7 +102,7 @@ impl Ets {
     }
 
     /// What `sigma` is multiplied by to give the standard deviation of a row's own error.
-    fn spread(&self, parts: Parts<f64>, expected: Expected<f64>) -> f64 {
+    fn error_scale(&self, parts: Parts<f64>, expected: Expected<f64>) -> f64 {
         match (self.spec.shape.method, self.spec.shape.error) {
             (Method::Theta, _) if self.spec.shape.has_indices() => parts.season,
             (_, Form::Multiplicative) => expected.mean,
@@ -110,12 +110,12 @@ impl Ets {
         }
     }
 
-    /// Takes `state` past a row, whose error `error` gives from its prediction and spread.
+    /// Takes `state` past a row. `error` gives the row's error from its prediction and its [`Self::error_scale`].
     #[inline(always)]
     fn step(&self, gains: &Gains<f64>, state: &mut State, error: impl FnOnce(Expected<f64>, f64) -> f64) -> Parts<f64> {
         let (shape, before) = (&self.spec.shape, state.parts());
         let expected = gains.expect(shape, before);
-        let after = gains.learn(shape, before, expected, error(expected, self.spread(before, expected)));
+        let after = gains.update(shape, before, expected, error(expected, self.error_scale(before, expected)));
         state.advance(after);
         after
     }
@@ -175,10 +175,10 @@ impl Model for Ets {
         for (t, y) in data.y.iter().enumerate() {
             let is_known = state.is_known();
             if !is_known {
-                self.meet(&gains, &mut state, *y);
+                self.initialise_season(&gains, &mut state, *y);
             }
-            self.step(&gains, &mut state, |Expected { mean, .. }, spread| {
-                let ratio = spread * spread * gap.factor;
+            self.step(&gains, &mut state, |Expected { mean, .. }, scale| {
+                let ratio = scale * scale * gap.factor;
                 predictions
                     .iter_mut()
                     .for_each(|out| if is_known { out.push(mean, sigma2 * ratio) } else { out.push_unknown(1) });
@@ -213,10 +213,10 @@ impl Model for Ets {
         let mut mean = Vec::with_capacity(skipped + horizon);
         for _ in 0..skipped + horizon {
             let is_known = state.is_known();
-            self.step(&gains, &mut state, |expected, spread| {
+            self.step(&gains, &mut state, |expected, scale| {
                 path.push(expected);
                 mean.push(if is_known { expected.mean } else { f64::NAN });
-                shocks.push(self.sigma2() * spread * spread);
+                shocks.push(self.sigma2() * scale * scale);
                 0.0
             });
         }
@@ -239,8 +239,8 @@ impl Model for Ets {
             MissingRows::draw(number, path[0], &mut unseen);
             for value in unseen.iter_mut().chain(path) {
                 let is_known = state.is_known();
-                self.step(&gains, &mut state, |expected, spread| {
-                    let error = sigma * spread * *value;
+                self.step(&gains, &mut state, |expected, scale| {
+                    let error = sigma * scale * *value;
                     *value = if is_known { expected.mean + error } else { f64::NAN };
                     error
                 });
@@ -267,7 +267,7 @@ impl Components for Ets {
         let (gains, mut state) = (self.gains(), self.restarted().state);
         for (t, y) in y.iter().enumerate().skip(start) {
             if !state.is_known() {
-                self.meet(&gains, &mut state, *y);
+                self.initialise_season(&gains, &mut state, *y);
             }
             let is_known = state.is_known();
             let parts = self.step(&gains, &mut state, |expected, _| if y.is_nan() { 0.0 } else { y - expected.mean });

@@ -35,22 +35,22 @@ impl Noise {
 
 pub struct Objective<'a, V> {
     pub likelihood: Likelihood<'a, V>,
-    pub variables: &'a Parametrization,
+    pub parametrization: &'a Parametrization,
     pub noise: Noise,
     /// The gradient of the sum of logarithms at the latest point.
     pub log_slopes: Vec<f64>,
 }
 
 impl<'a, V: Vector> Objective<'a, V> {
-    pub fn new(likelihood: Likelihood<'a, V>, variables: &'a Parametrization, noise: Noise) -> Self {
-        Self { likelihood, variables, noise, log_slopes: vec![0.0; variables.slots.len()] }
+    pub fn new(likelihood: Likelihood<'a, V>, parametrization: &'a Parametrization, noise: Noise) -> Self {
+        Self { likelihood, parametrization, noise, log_slopes: vec![0.0; parametrization.slots.len()] }
     }
 
     /// Runs the point itself in column zero, and with variable `j` moved in column `j + 1`, from the column `first` on.
     #[inline(always)]
     fn load(&mut self, x: &[f64], first: usize) {
         let moved = |i: usize| std::array::from_fn(|lane| if first + lane == i + 1 { x[i] + STEP } else { x[i] });
-        self.variables.spread(
+        self.parametrization.write_values(
             #[inline(always)]
             |i| V::load(moved(i)),
             &mut self.likelihood.values,
@@ -73,7 +73,7 @@ impl<'a, V: Vector> Objective<'a, V> {
             self.likelihood.backward(self.noise.sigma2(here.squares));
             let columns = first.max(1)..(first + LANES).min(size + 1);
             for i in 0..size {
-                let lanes = self.variables.derivative(i, &self.likelihood.gradient).lanes();
+                let lanes = self.parametrization.derivative(i, &self.likelihood.gradient).lanes();
                 if first == 0 {
                     out.gradient[i] = lanes[0];
                 }
@@ -83,7 +83,8 @@ impl<'a, V: Vector> Objective<'a, V> {
             }
             columns.for_each(|column| self.log_slopes[column - 1] = (logs[column - first] - here.logs) / STEP);
         }
-        // What estimating `sigma2` takes from the curvature, in the form that it has at an optimum.
+        // Concentrating out `sigma2` lowers the curvature. This is the correction in the form that it has at an
+        // optimum.
         let share = if self.noise.given.is_some() { 0.0 } else { 2.0 / self.noise.count };
         for i in 0..size {
             for j in 0..=i {
@@ -104,15 +105,15 @@ impl<V: Vector> Differentiable for Objective<'_, V> {
 /// The value at `x`, with its gradient alone.
 pub fn slope(
     likelihood: &mut Likelihood<f64>,
-    variables: &Parametrization,
+    parametrization: &Parametrization,
     noise: Noise,
     x: &[f64],
     out: &mut [f64],
 ) -> f64 {
-    variables.spread(|i| x[i], &mut likelihood.values);
+    parametrization.write_values(|i| x[i], &mut likelihood.values);
     let sums = likelihood.forward();
     likelihood.backward(noise.sigma2(sums.squares));
-    out.iter_mut().enumerate().for_each(|(i, out)| *out = variables.derivative(i, &likelihood.gradient));
+    out.iter_mut().enumerate().for_each(|(i, out)| *out = parametrization.derivative(i, &likelihood.gradient));
     noise.value(sums)
 }
 

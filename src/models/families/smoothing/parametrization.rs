@@ -1,4 +1,4 @@
-//! What an optimiser moves, and where it may go.
+//! The optimiser's variables and their feasible region.
 //!
 //! A constant is its own variable. A state's variable is its distance from a base value, in units near the size of an
 //! error. The last free season moves against the others, so that their total stays the same.
@@ -7,9 +7,10 @@ use super::spec::{ALPHA, BETA, GAMMA, LEVEL, Method, PHI, SEASONS, Shape, TREND}
 use crate::math::region::{Inequality, Region};
 use crate::math::simd::Real;
 
-/// Less damping cannot be told from none, and more from no trend (Hyndman and Athanasopoulos, 2021, section 8.2).
+/// The range of `phi`. Above it the trend seems undamped, and below it absent (Hyndman and Athanasopoulos, 2021,
+/// section 8.2).
 pub const DAMPING: (f64, f64) = (0.8, 0.98);
-/// Brown's forecasts divide by his constant.
+/// The least `alpha` in Brown's method, whose forecasts divide by it.
 pub const LEAST_BROWN: f64 = 1e-4;
 /// The units of the level, the trend and a season, in standard deviations of an error.
 const UNITS: [f64; 3] = [10.0, 3.0, 10.0];
@@ -44,7 +45,7 @@ impl Parametrization {
 
     /// Writes the values that the variables `x(0)`, `x(1)`, ... stand for.
     #[inline(always)]
-    pub fn spread<R: Real>(&self, x: impl Fn(usize) -> R, values: &mut [R]) {
+    pub fn write_values<R: Real>(&self, x: impl Fn(usize) -> R, values: &mut [R]) {
         for (value, &base) in values.iter_mut().zip(&self.base) {
             *value = R::splat(base);
         }
@@ -73,7 +74,8 @@ impl Parametrization {
         self.slots.iter().position(|&other| other == slot)
     }
 
-    /// Constants from 0 to 1, and for ETS `beta <= alpha <= 1 - gamma`, which makes each update a weighted average.
+    /// The feasible region: constants from 0 to 1, and for ETS `beta <= alpha <= 1 - gamma`, which makes each update a
+    /// weighted average.
     pub fn region(&self, shape: &Shape) -> Region {
         let is_ets = shape.method == Method::Ets;
         // A bound that two other constraints imply is left out, since three meeting at a corner would be degenerate.

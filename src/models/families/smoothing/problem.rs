@@ -13,7 +13,7 @@ use crate::math::simd::Real;
 /// With more free seasons than this, factoring a matrix of them all costs more than it saves.
 const DENSE_SEASONS: usize = 64;
 
-/// A point and its standing, in the sample's units.
+/// Parameter values and the objective there, in the sample's units.
 #[derive(Clone)]
 pub struct Point {
     pub values: Vec<f64>,
@@ -52,7 +52,8 @@ impl<'a> Problem<'a> {
         Self { spec, shape, sample, given, free, estimated: spec.estimated(unobserved.len()), noise }
     }
 
-    /// Brown's `initial_level` lags the level by a multiple of `1 / alpha`, so it is searched as the level if it is free.
+    /// Brown's `initial_level` lags the level by a multiple of `1 / alpha`, so it is searched as the level if it is
+    /// free.
     pub fn is_lagging(&self) -> bool {
         self.shape.method == Method::Brown && self.given[LEVEL].is_some()
     }
@@ -81,7 +82,7 @@ impl<'a> Problem<'a> {
     }
 
     /// The variables of some slots around a point.
-    pub fn variables(&self, slots: Vec<usize>, values: &[f64]) -> Parametrization {
+    pub fn parametrization(&self, slots: Vec<usize>, values: &[f64]) -> Parametrization {
         let level = if self.shape.is_linear() { 1.0 } else { values[LEVEL].abs().max(self.sample.y[0]) };
         let error =
             values[self.shape.sigma2()].sqrt() * if self.shape.error == Form::Multiplicative { level } else { 1.0 };
@@ -94,8 +95,8 @@ impl<'a> Problem<'a> {
         -point.value - self.noise.count * (0.5 * LN_2PI + self.sample.unit.ln())
     }
 
-    /// Whether the weight of old rows dies away, or grows by under 1% in a period. Within the bounds, only a trend and a
-    /// season that both learn can break this (Hyndman, Akram and Archibald, 2008).
+    /// True if the weight of old rows dies away, or grows by under 1% in a period. Within the bounds, only a trend and
+    /// a season that both have a nonzero gain can break this (Hyndman, Akram and Archibald, 2008).
     pub fn is_stable(&self, values: &[f64]) -> bool {
         let (Gains { alpha, beta, gamma, phi }, m) = (Gains::of(&self.shape, values), self.shape.seasons());
         if m == 0 || beta == 0.0 {

@@ -1,7 +1,8 @@
-//! Nearly the best starting states for given constants, in each lane, by one step of Gauss and Newton.
+//! Nearly the best starting states for given constants, in each lane, by one Gauss-Newton step.
 //!
-//! The errors are regressed on their response to each starting state. That of a linear model gives the exact optimum,
-//! and a season's is the first season's, delayed. A multiplicative model has nearly the same responses in ratios.
+//! The errors are regressed on their response to each starting state. For a linear model this gives the exact optimum,
+//! and a season's response is the first season's, delayed. A multiplicative model has nearly the same responses in
+//! ratios.
 
 use super::recursion::{Gains, Gap, Parts};
 use super::spec::{Form, LEVEL, SEASONS, Shape, TREND};
@@ -20,7 +21,7 @@ pub struct Profile<'a, R> {
     slots: Vec<usize>,
     /// A block of each column, the errors last. One of zeros may make their number even.
     columns: Vec<[R; BLOCK]>,
-    /// Their products' lower triangle, by rows.
+    /// The lower triangle of the columns' cross-products, by rows.
     products: Vec<R>,
     /// The seasons of the model, and of the linear model after a change in the level, the trend and the first season.
     seasons: Vec<[R; 4]>,
@@ -85,7 +86,7 @@ impl<'a, R: Real> Profile<'a, R> {
                     of_base = of_base * expected.base;
                 }
                 let of_season = if shape.has_indices() { weight * expected.mean } else { weight };
-                own = gains.learn(&shape, own, expected, error);
+                own = gains.update(&shape, own, expected, error);
                 seasons[0] = own.season;
 
                 let mut responses = [zero; 3];

@@ -24,14 +24,14 @@ pub struct Parts<R> {
     pub season: R,
 }
 
-/// What the parts say of the next row.
+/// The one-step prediction, and its intermediate terms.
 #[derive(Clone, Copy)]
 pub struct Expected<R> {
     /// The trend after damping.
     pub slope: R,
-    /// The level with it.
+    /// The level combined with the damped trend: `q`.
     pub base: R,
-    /// That with the season.
+    /// The prediction: the base combined with the season.
     pub mean: R,
 }
 
@@ -83,7 +83,7 @@ impl<R: Real> Gains<R> {
 
     /// The parts after a row whose value was `error` above its prediction.
     #[inline(always)]
-    pub fn learn(&self, shape: &Shape, parts: Parts<R>, expected: Expected<R>, error: R) -> Parts<R> {
+    pub fn update(&self, shape: &Shape, parts: Parts<R>, expected: Expected<R>, error: R) -> Parts<R> {
         // The reciprocal does not wait for the error, as a quotient would.
         let news = if shape.has_indices() { error * (R::splat(1.0) / parts.season) } else { error };
         let level = self.alpha.fma(news, expected.base);
@@ -101,9 +101,9 @@ impl<R: Real> Gains<R> {
 #[derive(Clone, Copy)]
 pub struct Gap<R> {
     pub rows: usize,
-    /// The multiplier.
+    /// The multiplier of the variance.
     pub factor: R,
-    /// Its derivatives.
+    /// The derivatives of `factor` by the gains.
     pub slopes: Gains<R>,
     /// `phi + ... + phi^rows`, and its derivative.
     reach: [R; 2],

@@ -1,4 +1,4 @@
-//! From a peak of the likelihood to a fitted model with standard errors.
+//! From a maximum of the likelihood to a fitted model with standard errors.
 
 use super::model::Ets;
 use super::objective::Objective;
@@ -24,7 +24,7 @@ pub struct Solution {
 }
 
 impl Solution {
-    /// Filters the series with them.
+    /// Filters the series with the estimates, which gives the fitted model.
     pub fn finish(self, data: &Data, predictions: Option<&mut Predictions>) -> Result<Estimate<Ets>> {
         let Self { spec, values, uncertainty, mut findings } = self;
         let unobserved = spec.unobserved_seasons(data.y);
@@ -40,21 +40,21 @@ impl Solution {
 impl Problem<'_> {
     /// The covariance of the slots before the seasons, and last of `ln sigma2`.
     fn covariance<V: Vector>(&self, values: &[f64]) -> Option<Matrix> {
-        let variables =
-            self.variables(if self.is_long() { self.free_in(..SEASONS) } else { self.free.clone() }, values);
-        let (x, mut region) = (variables.locate(values), variables.region(&self.shape));
+        let parametrization =
+            self.parametrization(if self.is_long() { self.free_in(..SEASONS) } else { self.free.clone() }, values);
+        let (x, mut region) = (parametrization.locate(values), parametrization.region(&self.shape));
         // A classical weight has no effect when alpha leaves it no room, and counts as on a bound.
         for (slot, edge) in [(BETA, 0.0), (GAMMA, 1.0)] {
-            if let Some(i) = variables.of_slot(slot).filter(|_| values[ALPHA] == edge) {
+            if let Some(i) = parametrization.of_slot(slot).filter(|_| values[ALPHA] == edge) {
                 region.hold(i, &x);
             }
         }
-        let mut objective = Objective::new(self.likelihood::<V>(), &variables, self.noise);
+        let mut objective = Objective::new(self.likelihood::<V>(), &parametrization, self.noise);
         let mut at = Derivatives::zeros(x.len());
         objective.expand(&x, &mut at);
         let mut map = Matrix::zeros(SEASONS + 1, x.len());
         let share = if self.noise.given.is_some() { 0.0 } else { 2.0 / self.noise.count };
-        for (i, (&slot, &unit)) in variables.slots.iter().zip(&variables.units).enumerate() {
+        for (i, (&slot, &unit)) in parametrization.slots.iter().zip(&parametrization.units).enumerate() {
             map[SEASONS][i] = -share * objective.log_slopes[i];
             if slot < SEASONS {
                 map[slot][i] = unit;
@@ -71,14 +71,15 @@ impl Problem<'_> {
         Some(all)
     }
 
-    /// A peak in the caller's units, with its standard errors.
-    pub fn solution<V: Vector>(&self, peak: &Point) -> Solution {
-        let (shape, last, mut values) = (&self.shape, self.shape.sigma2(), peak.values.clone());
-        let is_estimated = !peak.is_exact && self.estimated > 0;
+    /// The estimates at an optimum, in the caller's units and with their standard errors.
+    pub fn solution<V: Vector>(&self, optimum: &Point) -> Solution {
+        let (shape, last, mut values) = (&self.shape, self.shape.sigma2(), optimum.values.clone());
+        let is_estimated = !optimum.is_exact && self.estimated > 0;
         let mut beyond = values.clone();
         beyond[BETA] += 1e-5;
-        let is_held_back = is_estimated && self.free.contains(&BETA) && values[BETA] > 0.0 && !self.is_stable(&beyond);
-        let found = if is_estimated && !is_held_back { self.covariance::<V>(&values) } else { None };
+        let at_stability_limit =
+            is_estimated && self.free.contains(&BETA) && values[BETA] > 0.0 && !self.is_stable(&beyond);
+        let found = if is_estimated && !at_stability_limit { self.covariance::<V>(&values) } else { None };
         if shape.method == Method::Brown && !self.is_lagging() {
             values[LEVEL] -= shape.lag(values[ALPHA]) * values[TREND];
         }
@@ -96,14 +97,14 @@ impl Problem<'_> {
             Uncertainty::new(picked.as_ref(), &shown.iter().map(|&slot| unit(slot)).collect::<Vec<_>>());
         uncertainty.insert_unknown(shown.len() - 1, shape.seasons());
 
-        let mut findings = search_findings(peak.converged, found.is_some() || !is_estimated || is_held_back);
-        if peak.is_exact {
+        let mut findings = search_findings(optimum.converged, found.is_some() || !is_estimated || at_stability_limit);
+        if optimum.is_exact {
             let has_constants = self.free.first().is_some_and(|&slot| slot < LEVEL);
             let code = if has_constants { Code::SimplerModel } else { Code::Note };
             findings.push(code, "the series has no noise, so sigma2 is zero and no constant is estimated");
-        } else if is_held_back {
+        } else if at_stability_limit {
             findings.push(Code::NoStandardErrors, "no standard errors: beta is as large as stability allows");
-        } else if is_estimated && !self.is_stable(&peak.values) {
+        } else if is_estimated && !self.is_stable(&optimum.values) {
             findings.note("the constants are unstable: old rows count for more than new ones");
         }
         Solution { spec: self.spec.clone(), values, uncertainty, findings }

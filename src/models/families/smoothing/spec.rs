@@ -38,7 +38,7 @@ pub enum Form {
 pub enum Method {
     /// They are the gains of the error.
     Ets,
-    /// Each is the weight of the new evidence in its own average.
+    /// Each is the weight of the newest value in its own exponentially weighted average.
     Classical,
     /// One constant smooths both the series and its changes.
     Brown,
@@ -46,7 +46,7 @@ pub enum Method {
     Theta,
 }
 
-/// What a multiplicative season's new evidence is the series divided by.
+/// The level that the series is divided by when a multiplicative season is updated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Divisor {
@@ -65,13 +65,13 @@ pub struct Shape {
     pub error: Form,
     /// The trend, if there is one.
     pub trend: Option<Form>,
-    /// Whether it is multiplied by `phi` at each step.
+    /// True if the trend is damped by `phi` at each step.
     pub damped: bool,
     /// The season, if there is one.
     pub season: Option<Form>,
-    /// Its length.
+    /// The season's length.
     pub period: usize,
-    /// How it learns, if it is multiplicative.
+    /// How a multiplicative season is updated.
     pub divisor: Divisor,
 }
 
@@ -109,7 +109,7 @@ impl Shape {
         matches!(self.season, Some(Form::Multiplicative))
     }
 
-    /// Whether nothing in it is multiplicative.
+    /// True if the errors, the trend and the season are each additive or absent.
     #[inline(always)]
     pub fn is_linear(&self) -> bool {
         self.error == Form::Additive && !self.has_growth() && !self.has_indices()

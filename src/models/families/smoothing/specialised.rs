@@ -19,14 +19,15 @@ impl Case {
         self.has_gaps && y.is_nan()
     }
 
-    /// If it is a usual one, the form of its errors and whether its seasons multiply.
+    /// For a case that has a specialised pass, the form of its errors and whether its seasons multiply.
     pub fn usual(&self) -> Option<(Form, bool)> {
         let Self { shape, has_gaps } = self;
         let is_usual = !has_gaps && !shape.has_growth() && shape.divisor == Divisor::Predicted;
         is_usual.then_some((shape.error, shape.has_indices()))
     }
 
-    /// The same with those as constants. To the recursion, a part that is absent is an additive one that stays zero.
+    /// This case with its forms as compile-time constants. To the recursion, a part that is absent is an additive one
+    /// that stays zero.
     #[inline(always)]
     pub fn known_as(self, error: Form, season: Form) -> Self {
         let (trend, season, divisor) = (Some(Form::Additive), Some(season), Divisor::Predicted);
@@ -34,7 +35,8 @@ impl Case {
     }
 }
 
-/// `by_case!(R, value, case => expression)` is `vectorized!` with `case` the [`Case`] `value`, constant where it can be.
+/// `by_case!(R, value, case => expression)` is `vectorized!` with `case` the [`Case`] `value`, constant where it can
+/// be.
 macro_rules! by_case {
     ($real:ty, $value:expr, $case:ident => $body:expr) => {{
         use $crate::math::simd::vectorized;

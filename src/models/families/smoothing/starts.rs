@@ -1,6 +1,6 @@
-//! Where to search from: the peaks of a grid of constants, each point of which has nearly its best states.
+//! Where the search starts: the local maxima on a grid of constants, each point of which has nearly its best states.
 //!
-//! The likelihood often has a peak where a constant is zero and another where it is not, close in height.
+//! The likelihood often has one maximum where a constant is zero and another, nearly as high, where it is not.
 
 use super::decomposition;
 use super::likelihood::{Likelihood, Sums};
@@ -11,7 +11,7 @@ use super::profile::Profile;
 use super::spec::{ALPHA, BETA, GAMMA, LEVEL, Method, PHI, SEASONS, TREND};
 use crate::math::simd::{LANES, Vector};
 
-/// `alpha`, the shares of their room that `beta` and `gamma` take, and `phi`.
+/// The grid's axes: `alpha`, `beta` and `gamma` as shares of their allowed ranges, and `phi`.
 const AXES: [&[f64]; 4] = [
     &[0.0, 0.05, 0.13, 0.26, 0.43, 0.62, 0.81, 1.0],
     &[0.0, 0.1, 0.4, 1.0],
@@ -33,7 +33,7 @@ struct Node {
 }
 
 impl Node {
-    /// Whether they are neighbours. An axis's first entry is apart from the rest.
+    /// True if two nodes are neighbours on the grid. An axis's first entry is no neighbour of its second.
     fn is_beside(&self, other: &Self) -> bool {
         self.place.into_iter().zip(other.place).all(|(a, b)| a == b || (a.abs_diff(b) == 1 && a.min(b) > 0))
     }
@@ -88,7 +88,7 @@ impl Problem<'_> {
             .collect()
     }
 
-    /// The most promising peaks of the grid, best first. `base` has the states that they are improved from.
+    /// The grid's highest local maxima, best first. `base` has the states that they are improved from.
     pub fn starts<V: Vector>(&self, likelihood: &mut Likelihood<V>, base: &[f64]) -> Vec<Point> {
         // The level stands in for the last season, and `centred` restores their total.
         let has_seasons = !self.is_long() && self.has_no_fixed_state();
@@ -101,7 +101,7 @@ impl Problem<'_> {
         for (phi, gamma, beta) in
             (0..phis * gammas * betas).map(|i| (i / (gammas * betas), i / betas % gammas, i % betas))
         {
-            // A seasonal model's points cost enough to be left out where the way to them has led far downhill.
+            // A seasonal model's points are costly, so a row is skipped if the previous `beta` was far below the best.
             let is_near = |node: &Node| node.place[BETA..] == [beta - 1, gamma, phi] && node.value < best + PRUNED;
             if self.shape.season.is_some() && beta > 0 && best.is_finite() && !nodes.iter().any(is_near) {
                 continue;
@@ -117,7 +117,7 @@ impl Problem<'_> {
             for (lane, (squares, logs)) in squares.lanes().into_iter().zip(logs.lanes()).enumerate().take(alphas) {
                 let (sums, constants) = (Sums { squares, logs }, lanes[lane]);
                 let value = self.noise.value(sums);
-                // A share of no room is the same point again.
+                // Where a constant's allowed range is a single value, every share of it gives the same point.
                 if value.is_finite() && !nodes.iter().any(|node| node.constants == constants) {
                     nodes.push(Node { place: places[lane], constants, batch: batches.len(), sums, value });
                     best = best.min(value);
@@ -128,13 +128,13 @@ impl Problem<'_> {
 
         nodes.retain(|node| node.value < best + STARTS.1);
         nodes.sort_by(|a, b| a.value.total_cmp(&b.value));
-        let peaks =
+        let optima =
             nodes.iter().enumerate().filter(|&(rank, node)| !nodes[..rank].iter().any(|other| other.is_beside(node)));
         let point = |(_, node): (usize, &Node)| {
             let values = batches[node.batch].iter().map(|value| value.lanes()[node.place[ALPHA]]).collect();
             self.point(if has_seasons { self.centred(values) } else { values }, node.sums, false)
         };
-        peaks.take(STARTS.0).map(point).collect()
+        optima.take(STARTS.0).map(point).collect()
     }
 
     fn has_no_fixed_state(&self) -> bool {

@@ -29,9 +29,9 @@ use crate::series::portmanteau::observed_pairs;
 #[derive(Clone, Debug, Deserialize)]
 pub struct Theta {
     period: usize,
-    /// Without one, a test decides whether there is a season.
+    /// The season's form. If it is `None`, a test decides whether there is a season.
     season: Option<Form>,
-    /// Whether that season may be multiplicative, which it is for positive values.
+    /// True if a season that the test finds is multiplicative when the values are positive.
     may_multiply: bool,
     fixed: Fixed,
 }

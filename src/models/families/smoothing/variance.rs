@@ -1,7 +1,7 @@
 //! Forecast variances in closed form, in time proportional to the horizon (Hyndman and others, 2008, chapter 6).
 //!
-//! An error moves the prediction `j` steps on by `alpha + beta (phi + ... + phi^j)` times itself, and by `gamma` more if
-//! that is the same season. The level's and the trend's part of this is carried forward as their covariance.
+//! An error moves the prediction `j` steps on by `alpha + beta (phi + ... + phi^j)` times itself, and by `gamma` more
+//! if that is the same season. The level's and the trend's part of this is carried forward as their covariance.
 
 use super::recursion::{Expected, Gains};
 use super::spec::{Divisor, Form, Method, Shape};
@@ -17,7 +17,7 @@ struct Covariance {
 }
 
 impl Covariance {
-    /// That of the base and the slope which they lead to.
+    /// The covariance of the next row's base and damped slope.
     fn damped(self, phi: f64) -> Self {
         let (across, trend) = (phi * self.across, phi * phi * self.trend);
         Self { level: self.level + 2.0 * across + trend, across: across + trend, trend }
@@ -41,7 +41,7 @@ pub fn variances(shape: &Shape, gains: &Gains<f64>, sigma2: f64, path: &[Expecte
     })
 }
 
-/// Sums the squared response to each earlier error. That is exact unless a multiplicative season learns.
+/// Sums the squared response to each earlier error. That is exact unless a multiplicative season is updated.
 fn first_order(shape: &Shape, gains: &Gains<f64>, sigma2: f64, path: &[Expected<f64>]) -> Vec<f64> {
     let Gains { alpha, beta, gamma, phi } = *gains;
     let (reach, fade) = (0..shape.period).fold((0.0, 1.0), |(reach, fade), _| (phi * (1.0 + reach), phi * fade));
@@ -67,8 +67,9 @@ fn first_order(shape: &Shape, gains: &Gains<f64>, sigma2: f64, path: &[Expected<
     path.iter().enumerate().map(step).collect()
 }
 
-/// Multiplicative errors and seasons. A season is multiplied by `1 + gamma epsilon` each time that it comes round, so
-/// the level and the trend are followed together with that product: once for all first rounds, and again for each season.
+/// The variances for multiplicative errors and seasons. A season is multiplied by `1 + gamma epsilon` each time that it
+/// comes round, so the level and the trend are followed together with that product: once for all first rounds, and
+/// again for each season.
 fn with_indices(period: usize, gains: &Gains<f64>, sigma2: f64, path: &[Expected<f64>]) -> Result<Vec<f64>> {
     let repeated = path.len().saturating_sub(period).min(period);
     limits::check_size("horizon times period", repeated * path.len(), 0, limits::FORECAST_NUMBERS)?;
@@ -83,11 +84,11 @@ fn with_indices(period: usize, gains: &Gains<f64>, sigma2: f64, path: &[Expected
             }
             covariance.add(sigma2 * (base * base + before.level), gain, gain);
             if is_own {
-                let (shift, spread) = (gains.gamma * sigma2, gains.gamma * gains.gamma * sigma2);
-                covariance.level += spread * before.level;
-                covariance.across += spread * before.across;
-                covariance.trend += spread * before.trend;
-                covariance.add(spread, mean, mean);
+                let (shift, gain_variance) = (gains.gamma * sigma2, gains.gamma * gains.gamma * sigma2);
+                covariance.level += gain_variance * before.level;
+                covariance.across += gain_variance * before.across;
+                covariance.trend += gain_variance * before.trend;
+                covariance.add(gain_variance, mean, mean);
                 covariance.add(2.0 * shift * base, mean, gain);
                 covariance.add(4.0 * shift, [before.level, before.across], gain);
                 covariance.add(shift * shift * (2.0 * base * base + 3.0 * before.level), gain, gain);

@@ -19,7 +19,7 @@ use crate::models::traits::{Estimate, Model};
 use crate::series::observed::{Observed, count_observed, mean_and_variance, missing_with};
 use crate::series::vector::autoregression::cross_products;
 
-/// The starts that are climbed from.
+/// Which of the starts a search is run from.
 const TRIES: Tries = Tries { count: 3, margin: 25.0 };
 /// The share of its start that a variance keeps when the series has no noise.
 const NEGLIGIBLE: f64 = 1e-30;
@@ -99,13 +99,13 @@ fn centred(layout: &Layout, y: &[f64]) -> Vec<f64> {
 fn sizes(y: &[f64], variables: usize) -> Vec<(f64, f64)> {
     let size = |i| {
         let seen: Vec<f64> = y.iter().skip(i).step_by(variables).copied().filter(|y| !y.is_nan()).collect();
-        let ((mean, spread), changes) = (
+        let ((mean, variance), changes) = (
             mean_and_variance(seen.iter().copied()),
             mean_and_variance(seen.windows(2).map(|pair| pair[1] - pair[0])).1,
         );
         (
             if mean.is_nan() { 0.0 } else { mean },
-            [changes, spread, 1.0].into_iter().find(|size| *size > 0.0).unwrap_or(1.0),
+            [changes, variance, 1.0].into_iter().find(|size| *size > 0.0).unwrap_or(1.0),
         )
     };
     (0..variables).map(size).collect()
@@ -206,9 +206,9 @@ fn solve(spec: &StateSpaceSpec, data: Observations, free: &[usize]) -> Result<So
         (0..start.len()).map(|p| start[p] * if variances.contains(&p) { factor(p) } else { 1.0 }).collect::<Vec<_>>()
     };
     let quiet = scaled(&|_| 0.0);
-    let tally =
+    let sums =
         Kalman { layout, values: &quiet }.advance(&mut StateEstimate::initial(layout, &quiet), problem.data, None);
-    if !variances.is_empty() && tally.as_ref().is_ok_and(|tally| tally.is_degenerate && tally.rows > 1) {
+    if !variances.is_empty() && sums.as_ref().is_ok_and(|sums| sums.is_degenerate && sums.rows > 1) {
         // Variances of zero would leave the filter unable to follow later rows.
         let values = scaled(&|_| NEGLIGIBLE);
         let cause = "the series has no noise, so every variance is negligible and nothing is estimated";
@@ -217,13 +217,13 @@ fn solve(spec: &StateSpaceSpec, data: Observations, free: &[usize]) -> Result<So
 
     let diffuse = layout.start.iter().filter(|&&start| start == Start::Diffuse).count();
     require_observations(count_observed(&y), diffuse, &spec.fixed_values())?;
-    let peak = match spec.method {
+    let optimum = match spec.method {
         Method::Em => {
             let (end, converged) = problem.expect_and_maximise(start.clone())?;
-            problem.maximise(&[end], Tries::NONE, false).map(|peak| LocalMaximum { converged, ..peak })
+            problem.maximise(&[end], Tries::NONE, false).map(|optimum| LocalMaximum { converged, ..optimum })
         }
         Method::Ml => {
-            // The likelihood can have a peak for each source of noise that might be the main one.
+            // The likelihood can have a local maximum for each source of noise that might be the main one.
             let mut starts = vec![start.clone()];
             if variances.len() > 1 {
                 starts.extend(variances.iter().map(|&lead| scaled(&|p| if p == lead { 3.0 } else { 0.01 })));
@@ -231,20 +231,21 @@ fn solve(spec: &StateSpaceSpec, data: Observations, free: &[usize]) -> Result<So
             problem.maximise(&starts, TRIES, false)
         }
     };
-    let peak = peak.ok_or_else(|| {
+    let optimum = optimum.ok_or_else(|| {
         data_error!("the model has no likelihood where the search starts; give guess= values, or rescale the series")
     })?;
-    if tally.is_err() && !variances.is_empty() && variances.iter().all(|&p| peak.values[p] < ROUNDING * start[p]) {
-        let mut values = peak.values;
+    if sums.is_err() && !variances.is_empty() && variances.iter().all(|&p| optimum.values[p] < ROUNDING * start[p]) {
+        let mut values = optimum.values;
         variances.iter().for_each(|&p| values[p] = NEGLIGIBLE * start[p]);
         let cause = "the series has no noise beside its regressors, so every variance is negligible";
         return Ok(Solution::exact(values, cause));
     }
-    let mut findings = search_findings(peak.converged, peak.covariance.is_some());
-    findings
-        .extend(peak.vanished.iter().map(|&p| format!("{} is zero, so it has no standard error", spec.parameters[p])));
-    let uncertainty = Uncertainty::new(peak.covariance.as_ref(), &peak.sizes);
-    Ok(Solution { values: peak.values, uncertainty, findings, is_exact: false })
+    let mut findings = search_findings(optimum.converged, optimum.covariance.is_some());
+    findings.extend(
+        optimum.zero_variances.iter().map(|&p| format!("{} is zero, so it has no standard error", spec.parameters[p])),
+    );
+    let uncertainty = Uncertainty::new(optimum.covariance.as_ref(), &optimum.sizes);
+    Ok(Solution { values: optimum.values, uncertainty, findings, is_exact: false })
 }
 
 pub fn estimate(

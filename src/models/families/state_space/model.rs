@@ -88,14 +88,14 @@ impl Model for StateSpace {
     }
 
     fn advance(&mut self, data: &Data, predictions: Option<&mut Predictions>) -> Result<LogLikelihood> {
-        let tally = kalman::advance(
+        let sums = kalman::advance(
             Kalman { layout: &self.spec.layout, values: &self.values },
             &mut self.state_estimate,
             data,
             predictions,
         )?;
-        let diffuse = if self.spec.layout.has_unknown_dynamics() { 0.0 } else { tally.diffuse };
-        Ok(LogLikelihood { loglik: tally.loglik + diffuse, used: tally.rows })
+        let diffuse = if self.spec.layout.has_unknown_dynamics() { 0.0 } else { sums.diffuse };
+        Ok(LogLikelihood { loglik: sums.loglik + diffuse, used: sums.rows })
     }
 
     fn refilter(&self, data: &Data, predictions: &mut Predictions) -> Result<()> {

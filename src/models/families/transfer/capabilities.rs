@@ -1,4 +1,5 @@
-//! What a fitted transfer-function model can do beyond forecasting. Most of it is its noise's, beside its components.
+//! What a fitted transfer-function model can do beyond forecasting. Most of it is delegated to the noise model, once
+//! the components are taken off.
 
 use super::model::Transfer;
 use crate::error::Result;

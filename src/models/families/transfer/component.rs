@@ -4,7 +4,7 @@ use super::input_history::Batch;
 use super::spec::Input;
 use crate::models::results::text::{number, term};
 
-/// Its parameters and its state.
+/// One component's parameters and state.
 #[derive(Clone, Debug)]
 pub struct Component {
     pub omega: Vec<f64>,
@@ -16,7 +16,7 @@ pub struct Component {
 }
 
 impl Component {
-    /// At rest, with the parameters that `values` starts with.
+    /// A component whose past values are zero, with the parameters that `values` starts with.
     pub fn new(input: &Input, values: &[f64]) -> Self {
         let mut rest = values.iter().copied();
         let [omega, delta, initial]: [Vec<f64>; 3] = input.counts().map(|count| rest.by_ref().take(count).collect());
@@ -76,7 +76,7 @@ impl Component {
     }
 }
 
-/// The lasting response to a unit step.
+/// The steady-state gain: the long-run response to a unit step.
 pub fn gain(omega: &[f64], delta: &[f64]) -> f64 {
     omega.iter().sum::<f64>() / (1.0 - delta.iter().sum::<f64>())
 }

@@ -1,4 +1,5 @@
-//! The regression that is left once the denominators are given: everything but those and the ARMA coefficients is linear.
+//! The regression that is left once the denominators are given: everything but those and the ARMA coefficients is
+//! linear.
 //!
 //! Each series is scaled, and loses its level where that changes nothing but the mean and the initial values.
 
@@ -39,7 +40,7 @@ impl Scaled {
 
 /// What drives some of the columns: the constant's trend, or an input.
 pub struct Drive {
-    /// From the first value that the recursion reads.
+    /// The driving series, from the first value that the recursion reads.
     pub x: Scaled,
     pub numerator: usize,
     /// Where its denominator is among the searched coefficients.
@@ -50,7 +51,7 @@ pub struct Drive {
 pub enum Role {
     /// The response to this lag of the drive.
     Lag(usize),
-    /// What becomes of this one of the initial values.
+    /// The response to this one of the initial values.
     Initial(usize),
 }
 
@@ -66,11 +67,11 @@ pub struct Term {
 }
 
 pub struct Design {
-    /// From the first row that is used.
+    /// The series, from the first row that is used.
     pub y: Scaled,
     pub observed: Vec<bool>,
     pub drives: Vec<Drive>,
-    /// Those whose columns do not depend on a denominator come first.
+    /// The linear parameters. Those whose columns do not depend on a denominator come first.
     pub terms: Vec<Term>,
     /// The fixed error variance, scaled.
     pub sigma2: Option<f64>,
@@ -168,12 +169,12 @@ impl Design {
         for (i, drive) in self.drives.iter().enumerate().filter(|(_, drive)| drive.x.origin != 0.0) {
             let (lags, initials): (Vec<&Term>, _) =
                 self.terms.iter().filter(|term| term.drive == i).partition(|term| matches!(term.role, Role::Lag(_)));
-            let leak = 1.0 - found[drive.delta.clone()].iter().sum::<f64>();
-            let weight = drive.x.origin / drive.x.unit / leak;
+            let denominator = 1.0 - found[drive.delta.clone()].iter().sum::<f64>();
+            let weight = drive.x.origin / drive.x.unit / denominator;
             let level = weight * lags.iter().map(|term| values[term.place]).sum::<f64>();
             let mut slope: Vec<f64> =
                 (0..found.len()).map(|j| weight * lags.iter().map(|term| slopes[term.place][j]).sum::<f64>()).collect();
-            slope[drive.delta.clone()].fill(level / leak);
+            slope[drive.delta.clone()].fill(level / denominator);
             for (place, sign) in initials.iter().map(|term| (term.place, 1.0)).chain(self.mean.map(|mean| (mean, -1.0)))
             {
                 values[place] += sign * level;

@@ -17,11 +17,11 @@ use crate::models::results::uncertainty::Uncertainty;
 use crate::models::traits::Estimate;
 use crate::series::observed::trimmed;
 
-/// The first and second reflection coefficients of a denominator that are screened for a rival peak.
+/// The first and second reflection coefficients of a denominator that are screened for other local maxima.
 const DECAYS: [f64; 8] = [-0.95, -0.7, -0.3, 0.1, 0.5, 0.8, 0.94, 0.99];
 const DAMPINGS: [f64; 4] = [0.0, -0.6, -0.93, 0.6];
-/// A rival is skipped if its log-likelihood is lower than the best by more than this.
-const HOPELESS: f64 = 6.0;
+/// A screened start is skipped if its log-likelihood is lower than the best by more than this.
+const MAX_SHORTFALL: f64 = 6.0;
 
 pub fn estimate<V: Vector>(
     spec: &TransferSpec,
@@ -40,8 +40,9 @@ pub fn estimate<V: Vector>(
             (fixed.iter().flatten().copied().collect(), Uncertainty::unknown(fixed.len()));
         let mut findings = Findings::default();
         if fixed.contains(&None) {
-            let (design, variables) = (Design::new(&spec, &data, &batches, &fixed)?, spec.variables(&fixed)?);
-            let solution = match solve::<V>(&spec, &design, &variables)? {
+            let (design, parametrization) =
+                (Design::new(&spec, &data, &batches, &fixed)?, spec.parametrization(&fixed)?);
+            let solution = match solve::<V>(&spec, &design, &parametrization)? {
                 Ok(solution) => solution,
                 Err(term) => {
                     let siblings =
@@ -72,7 +73,7 @@ pub fn estimate<V: Vector>(
             uncertainty = Uncertainty::side_by_side([&uncertainty].into_iter().chain(others));
         }
         let (model, likelihood) = Transfer::filtered(spec, &values, (histories, batches), &data, predictions)?;
-        findings.extend(model.noise.caveat());
+        findings.extend(model.noise.diffuse_warning());
         return Ok(Estimate::new(model, uncertainty, likelihood, findings));
     }
 }
@@ -97,23 +98,24 @@ fn fit_inputs(spec: &mut TransferSpec, data: &Data) -> Result<FittedInputs> {
     Ok(all)
 }
 
-/// The estimates, or else the first coefficient that the others leave nothing to say about.
+/// The estimates, or else the first coefficient whose column is collinear with the earlier ones.
 fn solve<'a, V: Vector>(
     spec: &TransferSpec,
     design: &'a Design,
-    variables: &Parametrization,
+    parametrization: &Parametrization,
 ) -> Result<std::result::Result<Solution, &'a Term>> {
     let with_decays = |decay: fn(f64) -> f64| {
-        let mut x = variables.origin();
+        let mut x = parametrization.origin();
         for input in 0..spec.inputs.len() {
-            x[variables.reflections(4 + input)].iter_mut().take(1).for_each(|x| *x = decay(input as f64).atanh());
+            x[parametrization.reflections(4 + input)].iter_mut().take(1).for_each(|x| *x = decay(input as f64).atanh());
         }
         x
     };
-    // Equal denominators show up an input that repeats another, but would give a search two equal columns of initial values.
+    // Equal denominators show up an input that repeats another, but would give a search two equal columns of initial
+    // values.
     let (even, start) = (with_decays(|_| 0.5), with_decays(|input| 0.35 + 0.4 * (0.618 * input + 0.4).fract()));
     let (mut likelihood, mut values) = (Likelihood::<V>::new(&spec.noise, design), vec![0.0; spec.searched().len()]);
-    variables.coefficients(&even, &mut values);
+    parametrization.coefficients(&even, &mut values);
     likelihood.evaluate(&values.iter().copied().map(V::splat).collect::<Vec<_>>())?;
     let is_dependent = |column: usize| likelihood.inverses[column].lanes()[0] == 0.0;
     let (columns, (swept, used)) = (design.free().count(), likelihood.outcome());
@@ -129,8 +131,9 @@ fn solve<'a, V: Vector>(
         findings.push(code, "the inputs and the constant leave no noise, so no ARMA or delta coefficient is estimated");
         return Ok(Ok(Solution { values, covariance: None, findings }));
     }
-    let mut objective = Objective::of(Box::new(likelihood), variables, design.sigma2);
-    let minimum = search(&mut objective, variables, spec.noise.method, start).ok_or_else(|| objective.failure())?;
+    let mut objective = Objective::of(Box::new(likelihood), parametrization, design.sigma2);
+    let minimum =
+        search(&mut objective, parametrization, spec.noise.method, start).ok_or_else(|| objective.failure())?;
     let mut solution = objective.solution(&minimum, None);
     if spec.noise.method == Method::UnconditionalLs && design.sigma2.is_none() {
         let (last, ratio) =
@@ -146,17 +149,20 @@ fn solve<'a, V: Vector>(
     Ok(Ok(solution))
 }
 
-/// Descends from `start`, then from each denominator's rival peaks, and then from the noise's.
+/// Searches from `start`, then for other local optima in each denominator, and then for those of the noise.
 fn search<V: Vector>(
     objective: &mut Objective<V>,
-    variables: &Parametrization,
+    parametrization: &Parametrization,
     method: Method,
     start: Vec<f64>,
 ) -> Option<Minimum> {
-    let region = variables.region();
-    let mut search = starts::new_search(&region, variables);
+    let region = parametrization.region();
+    let mut search = starts::new_search(&region, parametrization);
     search.descend(objective, &start);
-    for own in (4..variables.factors.len()).map(|factor| variables.reflections(factor)).filter(|own| !own.is_empty()) {
+    for own in (4..parametrization.factors.len())
+        .map(|factor| parametrization.reflections(factor))
+        .filter(|own| !own.is_empty())
+    {
         let best = search.best()?.clone();
         for damping in &DAMPINGS[..if own.len() > 1 { DAMPINGS.len() } else { 1 }] {
             let candidates = DECAYS.map(|decay| {
@@ -169,9 +175,9 @@ fn search<V: Vector>(
             });
             let values = objective.screen(&candidates);
             for (i, candidate) in candidates.iter().enumerate() {
-                let is_peak =
+                let is_local_minimum =
                     values[i.saturating_sub(1)..values.len().min(i + 2)].iter().all(|&other| values[i] <= other);
-                if is_peak && values[i] < best.value + HOPELESS {
+                if is_local_minimum && values[i] < best.value + MAX_SHORTFALL {
                     search.descend(objective, candidate);
                 }
             }
@@ -179,7 +185,7 @@ fn search<V: Vector>(
     }
     // A sum of squares often falls again towards the unit circle, where its least value means nothing.
     if method != Method::UnconditionalLs {
-        starts::try_rivals(&mut search, objective, variables, &start);
+        starts::try_other_optima(&mut search, objective, parametrization, &start);
     }
     search.best().cloned()
 }

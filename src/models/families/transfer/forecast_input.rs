@@ -31,13 +31,13 @@ impl ForecastInput<'_> {
         self.component.response(self.delay, &shocks)
     }
 
-    /// Its variance at each coming step.
+    /// The variance of the component's error at each coming step.
     pub fn variances(&self, horizon: usize) -> Result<Vec<f64>> {
         let (missing_rows, mut sums) = (self.missing_rows.rows(), vec![0.0; self.missing_rows.rows() + horizon]);
         if !self.is_forecast && missing_rows.saturating_mul(sums.len()) > WORK {
             return Err(data_error!("an input's last {missing_rows} values are missing, too many to forecast past"));
         }
-        // Forecasts answer every shock alike, so one response serves for all.
+        // A forecast input responds alike to a shock in any row, so one impulse response serves for all.
         for first in 0..if self.is_forecast { 1 } else { missing_rows } {
             let weights = self.errors((0..sums.len()).map(|row| f64::from(row == first)).collect());
             sums.iter_mut().zip(weights).for_each(|(sum, weight)| *sum += weight * weight);

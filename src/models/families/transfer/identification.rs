@@ -33,7 +33,7 @@ pub struct Preliminary {
     pub omega: Vec<f64>,
     /// The denominator, from `delta1`.
     pub delta: Vec<f64>,
-    /// The lasting response to a unit step; NaN if the denominator is not stable.
+    /// The steady-state gain, or long-run response to a unit step; NaN if the denominator is not stable.
     pub gain: f64,
 }
 
@@ -42,7 +42,7 @@ columns! { Preliminary { omega, delta, gain } }
 /// One lag of an estimated impulse response.
 #[derive(Clone, Copy, Debug)]
 pub struct Weight {
-    /// From zero.
+    /// The lag, from zero.
     pub lag: usize,
     /// The prewhitened series' correlation.
     pub correlation: f64,
@@ -55,7 +55,7 @@ pub struct Weight {
 columns! { Weight { lag, correlation, value, std_error } }
 
 impl Orders {
-    /// Checks them.
+    /// Checks the orders against their limits.
     pub fn validate(&self) -> Result<()> {
         limits::check("delay", self.delay, 0, limits::STATE)?;
         limits::check("numerator", self.numerator, 0, limits::ORDER)?;
@@ -67,7 +67,7 @@ impl Orders {
         self.delay + self.numerator
     }
 
-    /// Whether a value of the input acts on a later row.
+    /// True if the input has lagged effects.
     pub(super) fn has_memory(&self) -> bool {
         self.reach() + self.denominator > 0
     }
@@ -101,12 +101,12 @@ pub fn impulse_weights(x: &[f64], y: &[f64], arma: &Arma, max_lag: Option<usize>
     let ([x, y], filter) = (paired(x, y)?, Rational::whitening(arma));
     let [a, b] = [filter.centred(&x)?, filter.centred(&y)?];
     let correlations = cross_correlations(&a.as_slice(), &b.as_slice(), max_lag)?;
-    let spread = |x: &[f64]| {
+    let std_dev = |x: &[f64]| {
         let observed = Observed::of(&x)?;
         let scaled = observed.standardise(x).into_iter().filter(|x| !x.is_nan());
         Ok((mean_and_variance(scaled).1.sqrt() * observed.unit(), observed.count as f64))
     };
-    let ((of_a, count), (of_b, _)) = (spread(&a)?, spread(&b)?);
+    let ((of_a, count), (of_b, _)) = (std_dev(&a)?, std_dev(&b)?);
     let (max_lag, ratio) = (correlations.len() / 2, of_b / of_a);
     let weight = |((lag, found), correction): ((usize, &f64), f64)| {
         let correction = if correction > 0.0 { correction } else { f64::NAN };

@@ -46,7 +46,7 @@ impl Batch {
 }
 
 impl InputHistory {
-    /// Before any row.
+    /// The history before any row.
     pub fn new(input: &Input, model: Option<Arima>) -> Self {
         let (reach, is_unknown) = (input.orders.reach(), input.pre_period == PrePeriod::Estimated);
         Self {
@@ -59,7 +59,7 @@ impl InputHistory {
         }
     }
 
-    /// After the whole input `x`, with the parameters of `model`.
+    /// The history after the whole input `x`, and its batch. Gaps are filled with the parameters of `model`.
     pub fn start(input: &Input, model: Option<&Arima>, x: &[f64]) -> Result<(Self, Batch)> {
         let (first, mut predictions) = (trimmed(x).start, Predictions::default());
         predictions.push_unknown(if model.is_some() { first } else { 0 });

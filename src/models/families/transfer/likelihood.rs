@@ -135,7 +135,7 @@ impl<'a, R: Real> Likelihood<'a, R> {
         [squares, floor, pivots.value()]
     }
 
-    /// Writes what [`Profile::outcome`] promises.
+    /// Back-substitutes for the regression, and writes it to `swept` in the form that [`Profile::outcome`] returns.
     #[inline(always)]
     fn solve(&mut self, squares: R) {
         let (series, weights) = (self.columns.len(), &mut self.loadings);

@@ -77,7 +77,8 @@ fn split(spec: &TransferSpec, values: &[f64]) -> (Vec<f64>, Vec<Component>) {
 }
 
 impl Transfer {
-    /// The model with these parameters after `data`, which has the spec's regressors and has been through the feeds.
+    /// The model with these parameters after `data`, which has the spec's regressors and gave the inputs' histories and
+    /// batches.
     pub(super) fn filtered(
         spec: TransferSpec,
         values: &[f64],
@@ -129,7 +130,7 @@ impl Transfer {
         Ok(components.into_iter().zip(&batches).map(|(mut part, batch)| part.run(batch, Some(start))).collect())
     }
 
-    /// The sum of those components.
+    /// The sum of [`Self::parts`] in each period.
     pub fn explained(&self, data: &Data) -> Result<Vec<f64>> {
         Ok(summed(&self.parts(data)?, data.len()))
     }

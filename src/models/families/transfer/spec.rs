@@ -17,7 +17,7 @@ use crate::models::fitting::fixed::{Fixed, is_numbered, numbered};
 use crate::models::results::Predictions;
 use crate::models::traits::{Estimate, Estimator, Model};
 
-/// What is made of an input before its first row.
+/// How an input's values before its first row are treated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum PrePeriod {
@@ -89,7 +89,7 @@ impl Input {
         own.map(|own| format!("{}.{own}", self.name))
     }
 
-    /// What follows its name in a parameter's.
+    /// The rest of a parameter's name after this input's name and a dot.
     fn suffix<'a>(&self, parameter: &'a str) -> Option<&'a str> {
         parameter.strip_prefix(&self.name)?.strip_prefix('.')
     }
@@ -188,7 +188,7 @@ impl TransferSpec {
     }
 
     /// The optimiser's variables. Input `i` has the factor `4 + i`.
-    pub(super) fn variables(&self, fixed: &[Option<f64>]) -> Result<Parametrization> {
+    pub(super) fn parametrization(&self, fixed: &[Option<f64>]) -> Result<Parametrization> {
         let (mut factors, mut end) = (Vec::from(self.noise.factors()), self.noise.coefficients());
         for input in &self.inputs {
             let range = end..end + input.orders.denominator;
@@ -229,7 +229,7 @@ impl Estimator for TransferSpec {
         let is_shown = |name: &str| self.inputs.iter().all(|input| input.of_model(name).is_none());
         Fixed(self.fixed.0.iter().filter(|(name, _)| is_shown(name)).cloned().collect())
             .validate(&spec.names(), |_| true)?;
-        spec.noise.validate().and(spec.variables(&spec.fixed_values()).map(|_| ()))
+        spec.noise.validate().and(spec.parametrization(&spec.fixed_values()).map(|_| ()))
     }
 
     fn rules(&self) -> DataRules<'_> {

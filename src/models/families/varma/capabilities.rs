@@ -16,8 +16,8 @@ use crate::models::results::systems::{Causality, Granger, Impulse, Response};
 use crate::models::results::uncertainty::Uncertainty;
 
 impl Varma {
-    /// The state-space form of a VAR that can start in its long-run distribution. Filling its first rows from a diffuse start would
-    /// divide by its coefficients.
+    /// The state-space form of a VAR that can start in its long-run distribution. Filling its first rows from a diffuse
+    /// start would divide by its coefficients.
     fn stationary_layout(&self) -> Result<Option<Layout>> {
         let (mut layout, lags) = (self.layout()?, self.names().len() * self.spec.order[0]);
         layout.start[..lags].fill(Start::Stationary);

@@ -9,8 +9,8 @@ use crate::math::linalg::{Matrix, dot};
 use crate::series::vector::places;
 
 impl Varma {
-    /// Gives whitened innovations the errors' own covariance. That leaves the one-step errors of a settled filter as they
-    /// are, and shrinks the first ones to their size. A row that lacks any is missing.
+    /// Gives whitened innovations the errors' own covariance. That leaves the one-step errors of a settled filter as
+    /// they are, and shrinks the first ones to their size. A row that lacks any is missing.
     pub(super) fn rescale_innovations(&self, whitened: &mut [f64]) -> Result<()> {
         let root = self.with_form(|form| form.noise(&self.values).root())?;
         for row in whitened.chunks_exact_mut(root.rows()) {

@@ -79,7 +79,7 @@ struct Equation<R> {
     root: Matrix<R>,
     /// The weights of the centred rows, up to the current one.
     of_values: Weights<R>,
-    /// Minus those of the earlier errors.
+    /// Minus the weights of the earlier errors.
     of_errors: Weights<R>,
     /// A row for each entry of `v`: what it adds to the first rows.
     start: Matrix<R>,

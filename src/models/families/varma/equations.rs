@@ -19,7 +19,7 @@ pub struct Equations<'a> {
     products: Matrix,
     /// For each equation, the weights of the columns whose sum is minus its residual.
     weights: Matrix,
-    /// For each, the columns that it estimates, and the inverse of their cross-products.
+    /// For each equation, the columns that it estimates, and the inverse of their cross-products.
     free: Vec<(Vec<usize>, Matrix)>,
     /// The errors' covariance, if it is not that of the residuals.
     moments: Option<Matrix>,
@@ -110,13 +110,13 @@ impl<'a> Equations<'a> {
         Ok(())
     }
 
-    /// The degrees of freedom that each equation leaves.
-    pub fn freedom(&self) -> Vec<f64> {
+    /// The residual degrees of freedom of each equation.
+    pub fn residual_df(&self) -> Vec<f64> {
         let used = |(columns, inverse): &(Vec<usize>, Matrix)| columns.iter().filter(|&&c| inverse[c][c] > 0.0).count();
         self.free.iter().map(|own| self.count() - used(own) as f64).collect()
     }
 
-    /// Whether no equation has a column that its others explain.
+    /// True if no equation has collinear columns.
     pub fn has_full_rank(&self) -> bool {
         self.free.iter().all(|(columns, inverse)| columns.iter().all(|&c| inverse[c][c] > 0.0))
     }
@@ -138,7 +138,7 @@ impl<'a> Equations<'a> {
             let entry = |i, j| self.held(self.form.covariance(i, j)).unwrap_or(own(i, j) * stretch(i) * stretch(j));
             self.moments.clone().unwrap_or_else(|| Matrix::from_fn(k, k, entry))
         };
-        (over(self.freedom()), self.sample.loglik(self.count(), &squares, over(vec![self.count(); k])))
+        (over(self.residual_df()), self.sample.loglik(self.count(), &squares, over(vec![self.count(); k])))
     }
 
     /// What one of each coefficient adds to the constant of the series as they are, rather than centred.
@@ -163,10 +163,10 @@ impl<'a> Equations<'a> {
             .collect()
     }
 
-    /// The covariance of those from the place `first` on, over their units.
+    /// The covariance of the model's values from the place `first` on, each divided by its unit.
     pub fn covariance(&self, noise: &Matrix, first: usize) -> Matrix {
         let (k, size, offsets) = (self.sample.width, self.size(), self.offsets());
-        let shares: Vec<f64> = self.freedom().iter().map(|freedom| freedom.sqrt().sqrt().recip()).collect();
+        let shares: Vec<f64> = self.residual_df().iter().map(|residual_df| residual_df.sqrt().sqrt().recip()).collect();
         let uncentred = |mut block: Matrix| {
             (0..size).for_each(|c| block[c][0] = dot(&block[c], &offsets));
             let top: Vec<f64> = (0..size).map(|d| (0..size).map(|c| offsets[c] * block[c][d]).sum()).collect();

@@ -22,10 +22,12 @@ use crate::series::difference::Differencing;
 use crate::series::observed::{all_finite, bridge, count_observed, trimmed};
 use crate::series::vector::{Standardised, Variables, interleaved, observed_rows, places};
 
-/// Rival peaks come from coefficients that the rows hardly need, so a start that is far worse has none to find.
-const RIVALS: Tries = Tries { count: 2, margin: 1.0 };
+/// The starts for a model with a moving average. Other local maxima come from weakly identified coefficients, so a
+/// start that is far worse than the best leads to none.
+const MULTISTART: Tries = Tries { count: 2, margin: 1.0 };
 
-/// A series in units of each variable's changes. Those are near its errors', so every parameter has about one size.
+/// A series in units of each variable's changes. Changes are about as large as errors, so every parameter is of order
+/// one.
 struct Scaled {
     /// The differences of each variable.
     columns: Vec<Vec<f64>>,
@@ -39,8 +41,8 @@ struct Scaled {
 
 impl Scaled {
     fn new(spec: &VarmaSpec, form: Form, y: Variables, given: &[Option<f64>]) -> Result<Self> {
-        // Differences lose what lies on both sides of a gap, so such a series is filtered as it is. Its differences then
-        // give only the units and the starts.
+        // Differences lose what lies on both sides of a gap, so such a series is filtered as it is. Its differences
+        // then give only the units and the starts.
         let (k, is_undifferenced) = (form.width(), form.states() > form.core() && !all_finite(y.values));
         let whole =
             is_undifferenced.then(|| y.each(|_, column| Ok(bridge(column)))).transpose()?.map(|all| interleaved(&all));
@@ -63,7 +65,7 @@ impl Scaled {
         Ok(Self { columns, rows, is_undifferenced, centres, units })
     }
 
-    /// The highest peak, in the scaled values.
+    /// The highest local maximum, in the scaled values.
     fn maximise(&self, form: Form, given: &[Option<f64>], free: &[usize]) -> Result<LocalMaximum> {
         let (k, flat) = (form.width(), vec![Differencing { order: 0, seasonal_order: 0, period: 1 }; form.width()]);
         let layout = if self.is_undifferenced { form } else { Form { differences: &flat, ..form } }.layout();
@@ -82,13 +84,13 @@ impl Scaled {
         };
         let held = |p: usize| given[p].map(|value| (value - self.centres[p]) / self.units[p]);
         let starts = starts(form, &self.columns, &(0..given.len()).map(held).collect::<Vec<_>>());
-        // A mixed model's likelihood has ridges where its two sides nearly cancel, and often several peaks.
-        let mut peak = problem.maximise(&starts, if form.order[1] > 0 { RIVALS } else { Tries::ONE }, true);
+        // A mixed model's likelihood has ridges where its two sides nearly cancel, and often several local maxima.
+        let mut optimum = problem.maximise(&starts, if form.order[1] > 0 { MULTISTART } else { Tries::ONE }, true);
         // A search can be trapped at the edge of invertibility, which one from a poorer start may get round.
-        if form.order[1] > 0 && peak.as_ref().is_some_and(|peak| !peak.converged) {
-            peak = problem.maximise(&starts, Tries { margin: f64::INFINITY, ..RIVALS }, true);
+        if form.order[1] > 0 && optimum.as_ref().is_some_and(|optimum| !optimum.converged) {
+            optimum = problem.maximise(&starts, Tries { margin: f64::INFINITY, ..MULTISTART }, true);
         }
-        peak.ok_or_else(|| {
+        optimum.ok_or_else(|| {
             data_error!("no start has a likelihood and is stationary and invertible; check any fixed values")
         })
     }
@@ -106,16 +108,16 @@ pub fn estimate(spec: &VarmaSpec, data: &Data, predictions: Option<&mut Predicti
     if !free.is_empty() {
         require_observations(count_observed(y.values), form.states() - form.core(), &given)?;
         let scaled = Scaled::new(spec, form, y, &given)?;
-        let peak = scaled.maximise(form, &given, &free)?;
-        findings = search_findings(peak.converged, peak.covariance.is_some());
-        for (radius, side) in form.radii(&peak.values).into_iter().zip(["stationary", "invertible"]) {
+        let optimum = scaled.maximise(form, &given, &free)?;
+        findings = search_findings(optimum.converged, optimum.covariance.is_some());
+        for (radius, side) in form.radii(&optimum.values).into_iter().zip(["stationary", "invertible"]) {
             if radius > 0.999 {
                 findings.note(format!("the model is barely {side}, so its standard errors are unreliable"));
             }
         }
-        free.iter().for_each(|&p| values[p] = scaled.centres[p] + scaled.units[p] * peak.values[p]);
-        let shown = peak.covariance.map(|all| Matrix::from_fn(count, count, |a, b| all[hidden + a][hidden + b]));
-        let units: Vec<f64> = (hidden..given.len()).map(|p| scaled.units[p] * peak.sizes[p]).collect();
+        free.iter().for_each(|&p| values[p] = scaled.centres[p] + scaled.units[p] * optimum.values[p]);
+        let shown = optimum.covariance.map(|all| Matrix::from_fn(count, count, |a, b| all[hidden + a][hidden + b]));
+        let units: Vec<f64> = (hidden..given.len()).map(|p| scaled.units[p] * optimum.sizes[p]).collect();
         uncertainty = Uncertainty::new(shown.as_ref(), &units);
     }
     let mut model = Varma::new(spec.clone(), data.variables, &[], values, 0.0);

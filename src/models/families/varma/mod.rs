@@ -1,4 +1,5 @@
-//! Vector autoregressions by regression, and vector ARMA models by likelihood. Both are filtered in one state-space form.
+//! Vector autoregressions by regression, and vector ARMA models by likelihood. Both are filtered in one state-space
+//! form.
 //!
 //! With `w` the transformed and differenced series, a VAR is `w[t] = c + sum Phi_i w[t-i] + B x[t] + e[t]`, and a VARMA
 //! model is `w[t] - mu = sum Phi_i (w[t-i] - mu) + e[t] + sum Theta_j e[t-j]`.

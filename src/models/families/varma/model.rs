@@ -30,8 +30,8 @@ pub struct Varma {
     pub(super) regressors: Vec<String>,
     /// In the order of [`Form`].
     pub values: Vec<f64>,
-    /// The degrees of freedom that a VAR's equations leave, all together.
-    pub(super) freedom: f64,
+    /// The residual degrees of freedom of a VAR, summed over its equations.
+    pub(super) residual_df: f64,
     pub(super) state_estimate: StateEstimate,
 }
 
@@ -46,11 +46,11 @@ impl Varma {
         variables: &[&str],
         regressors: &[&str],
         values: Vec<f64>,
-        freedom: f64,
+        residual_df: f64,
     ) -> Self {
         let [variables, regressors] =
             [variables, regressors].map(|names| names.iter().map(|&name| name.into()).collect());
-        Self { spec, variables, regressors, values, freedom, state_estimate: StateEstimate::default() }
+        Self { spec, variables, regressors, values, residual_df, state_estimate: StateEstimate::default() }
     }
 
     /// Filters a series from its start.
@@ -90,7 +90,7 @@ impl Varma {
         if self.variables.is_empty() { vec![LONE] } else { borrowed(&self.variables) }
     }
 
-    /// What `verb` makes of its shape.
+    /// Calls `verb` with the model's [`Form`].
     pub(super) fn with_form<T>(&self, verb: impl FnOnce(Form) -> T) -> Result<T> {
         Ok(verb(self.spec.form(&self.spec.preparation.differences(&self.names())?)))
     }
@@ -122,9 +122,9 @@ impl Varma {
         let (layout, mut first, mut likelihood) = (self.layout()?, 0, LogLikelihood::default());
         for end in (0..data.len()).filter(|&t| data.exog.iter().any(|x| x.values[t].is_nan())).chain([data.len()]) {
             let kalman = Kalman { layout: &layout, values: &self.values };
-            let tally = kalman::advance(kalman, state_estimate, &data.slice(first..end), predictions.as_deref_mut())?;
+            let sums = kalman::advance(kalman, state_estimate, &data.slice(first..end), predictions.as_deref_mut())?;
             (likelihood.loglik, likelihood.used, first) =
-                (likelihood.loglik + tally.loglik, likelihood.used + tally.rows, end + 1);
+                (likelihood.loglik + sums.loglik, likelihood.used + sums.rows, end + 1);
             if end < data.len() {
                 *state_estimate = StateEstimate::initial(&layout, &self.values);
                 predictions.iter_mut().for_each(|predictions| predictions.push_unknown(layout.variables));

@@ -56,7 +56,7 @@ impl Family for Varma {
             variables: self.variables.clone(),
             regressors: self.regressors.clone(),
             values: self.values.clone(),
-            residual_df: self.freedom,
+            residual_df: self.residual_df,
             state: (&self.state_estimate).into(),
         })
     }
@@ -67,14 +67,8 @@ impl Family for Varma {
         let spec = VarmaSpec { method, order, criterion: None, constant, preparation, fixed: Fixed(record.fixed) };
         require(order[0].max(order[1]) <= limits::ORDER && variables.len() <= limits::VARIABLES)?;
         require(if spec.is_regression() { order[1] == 0 } else { regressors.is_empty() })?;
-        let mut model = Self {
-            spec,
-            variables,
-            regressors,
-            values,
-            freedom: residual_df,
-            state_estimate: StateEstimate::default(),
-        };
+        let mut model =
+            Self { spec, variables, regressors, values, residual_df, state_estimate: StateEstimate::default() };
         let sizes = model.with_form(|form| (form.slope(model.regressors.len(), 0), form.states()));
         let (count, states) = sizes.map_err(|_| Fault::Invalid)?;
         require(model.values.len() == count)?;

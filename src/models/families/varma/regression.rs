@@ -39,7 +39,7 @@ fn choose_order(
         .chain(1 + most * k..1 + most * k + others)
         .filter(|&column| sweep.sweep(column))
         .count();
-    // A variable that is constant, or a combination of others, has no say.
+    // A variable that is constant, or a combination of others, is left out of the criterion.
     let mut spare = Sweep::new(sweep.residual_products(k));
     let counts: Vec<bool> = (0..k).map(|i| spare.sweep(i)).collect();
     let mut best = (f64::INFINITY, 0);
@@ -102,7 +102,7 @@ pub fn estimate(spec: &VarmaSpec, data: &Data, predictions: Option<&mut Predicti
     }
     let uncertainty = Uncertainty::new(Some(&equations.covariance(&noise, hidden)), &equations.units[hidden..]);
     let mut model =
-        Varma::new(spec, data.variables, &regressors, equations.values(&noise), equations.freedom().iter().sum());
+        Varma::new(spec, data.variables, &regressors, equations.values(&noise), equations.residual_df().iter().sum());
     let data = data.with_only(model.regressors())?;
     let mut likelihood = LogLikelihood { loglik, used: equations.count() as u64 };
     // The whole rows grow fewer as the order rises, so their likelihood would not compare across orders.

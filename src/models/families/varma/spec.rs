@@ -29,7 +29,7 @@ pub enum Method {
     YuleWalker,
     /// A VARMA model, by its exact likelihood.
     Exact,
-    /// The same, with everything before the first row at its mean.
+    /// A VARMA model, by its likelihood conditional on everything before the first row being at its mean.
     Conditional,
 }
 
@@ -47,7 +47,7 @@ pub struct VarmaSpec {
 }
 
 impl VarmaSpec {
-    /// Whether it is a VAR.
+    /// True for a VAR, which is fitted by regression and needs no search.
     pub fn is_regression(&self) -> bool {
         matches!(self.method, Method::Ls | Method::YuleWalker)
     }
@@ -89,7 +89,8 @@ impl VarmaSpec {
         if self.constant { 0 } else { variables }
     }
 
-    /// Checks the model's size with these inputs, and gives those of its parameters' names that could clash or be fixed.
+    /// Checks the model's size with these inputs, and gives those of its parameters' names that could clash or be
+    /// fixed.
     fn checked_names(&self, variables: &[&str], regressors: &[&str]) -> Result<Vec<String>> {
         if let (Method::YuleWalker, [name, ..]) = (self.method, regressors) {
             return Err(call_error!(

@@ -18,7 +18,7 @@ fn regress(terms: &[(&[f64], usize)], k: usize) -> Option<(Matrix, Matrix)> {
 }
 
 /// The residuals of a long autoregression, which stand in for the errors.
-fn stand_ins(w: &[Vec<f64>], order: [usize; 2]) -> Option<Vec<Vec<f64>>> {
+fn long_ar_residuals(w: &[Vec<f64>], order: [usize; 2]) -> Option<Vec<Vec<f64>>> {
     let (k, n) = (w.len(), w[0].len());
     let long = ((n as f64).ln() as usize + order[0] + order[1]).min(n / (3 * k + 1));
     let (coefficients, _) = regress(&lagged(w, (1..=long).chain([0])).collect::<Vec<_>>(), k)?;
@@ -32,11 +32,11 @@ fn stand_ins(w: &[Vec<f64>], order: [usize; 2]) -> Option<Vec<Vec<f64>>> {
     Some((0..k).map(|i| (0..n).map(|t| residual(i, t)).collect()).collect())
 }
 
-/// The regression on lags and stand-ins, the autoregression alone and white noise, each shrunk until it is admissible,
-/// and a last resort.
+/// The regression on lags and long-AR residuals, the autoregression alone and white noise, each shrunk until it is
+/// admissible, and a last resort.
 pub fn starts(form: Form, w: &[Vec<f64>], given: &[Option<f64>]) -> Vec<Vec<f64>> {
     let ([p, q], k) = (form.order, form.width());
-    let errors = stand_ins(w, form.order).filter(|_| q > 0);
+    let errors = long_ar_residuals(w, form.order).filter(|_| q > 0);
     let fits = [errors.as_deref().map(|errors| (p, errors)), (p > 0).then_some((p, &[][..])), Some((0, &[][..]))];
     let start = |(p, errors): (usize, &[Vec<f64>])| {
         let (coefficients, noise) =

@@ -25,13 +25,13 @@ impl Form<'_> {
         })
     }
 
-    /// The size of the largest of each.
+    /// The largest modulus among the AR inverse roots, and among the MA ones.
     pub(super) fn radii(&self, values: &[f64]) -> [f64; 2] {
         self.inverse_roots(values)
             .map(|roots| roots.map_or(f64::NAN, |roots| roots.first().map_or(0.0, |root| root.norm())))
     }
 
-    /// Whether the model is stationary, and whether it is invertible, which a moving average may be only just.
+    /// `[stationary, invertible]`. A moving-average root on the unit circle counts as invertible.
     pub(super) fn are_roots_outside(&self, values: &[f64]) -> [bool; 2] {
         let [ar, ma] = self.radii(values);
         [ar < 1.0, ma <= 1.0 + 1e-12]
@@ -136,9 +136,9 @@ impl Varma {
                 cause,
                 effect,
                 statistic,
-                p_value: f_tail(statistic, df as f64, self.freedom),
+                p_value: f_tail(statistic, df as f64, self.residual_df),
                 df,
-                residual_df: self.freedom as usize,
+                residual_df: self.residual_df as usize,
             });
         }
         Ok(rows)

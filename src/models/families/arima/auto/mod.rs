@@ -56,7 +56,7 @@ pub struct AutoArima {
     criterion: Criterion,
     search: Strategy,
     test: DifferenceTest,
-    /// Only regressors' coefficients.
+    /// The fixed parameters, which may only be regressors' coefficients.
     pub(in crate::models::families) fixed: Fixed,
 }
 
@@ -66,7 +66,8 @@ impl AutoArima {
         ArimaSpec { constant, fixed: self.fixed.clone(), ..ArimaSpec::new([0, d, 0], [0, seasonal_d, 0], self.period) }
     }
 
-    /// Whether to have a constant, in the order to try. After two differences one would make the trend a parabola.
+    /// The choices of constant (true to include one), in the order to try. After two differences a constant would make
+    /// the trend a parabola.
     fn constants(&self, differences: usize) -> &'static [bool] {
         match (self.constant, differences) {
             (Some(false), _) | (None, 2..) => &[false],
@@ -76,7 +77,7 @@ impl AutoArima {
         }
     }
 
-    /// The simplest differences and constant that leave nothing of the series, if any do.
+    /// The simplest differences and constant that fit the series exactly, if any do.
     fn without_noise(&self, data: &Data, is_seasonal: bool) -> Option<ArimaSpec> {
         let allowed = |given: Option<usize>, most: usize| given.map_or(0..=most, |order| order..=order);
         let seasonal = allowed(self.seasonal_d, if is_seasonal { self.max_seasonal_order[1] } else { 0 });

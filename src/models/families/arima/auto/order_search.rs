@@ -1,4 +1,4 @@
-//! The models that a search has tried: fitting them, ruling some out, and keeping the leader.
+//! The models that a search has tried: fitting them, ruling some out, and keeping the best.
 
 use std::collections::HashMap;
 use std::marker::PhantomData;
@@ -24,14 +24,15 @@ pub type Orders = [usize; 4];
 
 /// The most models in a stepwise search, unless the spec says otherwise.
 const STEPWISE_MODELS: usize = 94;
-/// A root nearer than this makes forecasts fragile, and rules a model out.
+/// A root of smaller modulus than this makes forecasts unstable, and rules a model out.
 const LEAST_ROOT: f64 = 1.01;
-/// A seasonal root's margin compounds over its period, but no further than this: at 365 none would be left.
+/// A seasonal root must exceed `LEAST_ROOT` to the power of its period, capped at this: a power of 365 would rule out
+/// nearly every model.
 const COMPOUNDED: usize = 12;
 /// Criteria closer than this are tied, and the model with fewer parameters, or else the earlier one, wins.
 const TIE: f64 = 1e-4;
 
-/// A model that may win.
+/// A fitted candidate that was not ruled out.
 struct Entry {
     place: usize,
     orders: Orders,
@@ -48,7 +49,7 @@ pub struct OrderSearch<'a, V> {
     /// Where the fit of each model ended, if it was accepted.
     tried: HashMap<(Orders, usize), Option<Minimum>>,
     table: Vec<Candidate>,
-    leader: Option<Entry>,
+    best: Option<Entry>,
     is_cut_short: bool,
     vector: PhantomData<V>,
 }
@@ -66,7 +67,7 @@ impl<'a, V: Vector> OrderSearch<'a, V> {
             samples,
             tried: HashMap::new(),
             table: vec![],
-            leader: None,
+            best: None,
             is_cut_short: false,
             vector: PhantomData,
         })
@@ -78,12 +79,12 @@ impl<'a, V: Vector> OrderSearch<'a, V> {
     }
 
     /// The orders and the choice of constant of the best model so far.
-    pub fn leader(&self) -> Option<(Orders, usize)> {
-        self.leader.as_ref().map(|leader| (leader.orders, leader.constant))
+    pub fn best(&self) -> Option<(Orders, usize)> {
+        self.best.as_ref().map(|best| (best.orders, best.constant))
     }
 
-    /// Fits a model unless it has been tried or the cap is reached, and returns whether it takes the lead.
-    pub fn enter(&mut self, orders: Orders, constant: usize) -> bool {
+    /// Fits a model unless it has been tried or the cap is reached. Returns true if it is the best so far.
+    pub fn try_model(&mut self, orders: Orders, constant: usize) -> bool {
         let usual = if self.auto.search == Strategy::Stepwise { STEPWISE_MODELS } else { limits::CANDIDATES };
         if self.tried.contains_key(&(orders, constant)) {
             return false;
@@ -104,32 +105,32 @@ impl<'a, V: Vector> OrderSearch<'a, V> {
             );
         self.table.push(Candidate::new(spec.label(), criteria, outcome.as_ref().err().cloned()));
         self.tried.insert((orders, constant), outcome.as_ref().ok().cloned());
-        let leads = self.leader.as_ref().is_none_or(|leader| {
-            score < leader.score + if spec.parameter_count() < leader.spec.parameter_count() { TIE } else { -TIE }
+        let is_best = self.best.as_ref().is_none_or(|best| {
+            score < best.score + if spec.parameter_count() < best.spec.parameter_count() { TIE } else { -TIE }
         });
-        let Some(minimum) = outcome.ok().filter(|_| leads) else { return false };
-        self.leader = Some(Entry { place, orders, constant, spec, minimum, score });
+        let Some(minimum) = outcome.ok().filter(|_| is_best) else { return false };
+        self.best = Some(Entry { place, orders, constant, spec, minimum, score });
         true
     }
 
-    /// The best peak that is acceptable, or else the best and what is wrong with it.
+    /// The best acceptable optimum, or else the best optimum and the reason that it is ruled out.
     fn fit(&self, spec: &ArimaSpec, orders: Orders, constant: usize) -> Result<(Minimum, Option<String>)> {
         let sample = &self.samples[constant].1;
         spec.validate().and_then(|()| require_room(spec, sample))?;
-        let variables = Parametrization::new(spec, &spec.fixed_values())?;
-        let mut objective = Objective::<V>::new(spec, sample, &variables);
-        let starts: Vec<_> = self.warm_start(orders).into_iter().chain([variables.origin()]).collect();
-        let peaks = starts::descend(&mut objective, &variables, &starts, Finish::ROUGH);
-        let judged = peaks.into_iter().map(|peak| (fault(&variables, &peak), peak));
-        let (fault, peak) = judged.min_by_key(|(fault, _)| fault.is_some()).ok_or_else(|| objective.failure())?;
-        Ok((peak, fault))
+        let parametrization = Parametrization::new(spec, &spec.fixed_values())?;
+        let mut objective = Objective::<V>::new(spec, sample, &parametrization);
+        let starts: Vec<_> = self.warm_start(orders).into_iter().chain([parametrization.origin()]).collect();
+        let optima = starts::descend(&mut objective, &parametrization, &starts, Finish::ROUGH);
+        let judged = optima.into_iter().map(|optimum| (fault(&parametrization, &optimum), optimum));
+        let (fault, optimum) = judged.min_by_key(|(fault, _)| fault.is_some()).ok_or_else(|| objective.failure())?;
+        Ok((optimum, fault))
     }
 
-    /// The leader's reflection coefficients, cut short or followed by zeros.
+    /// A start from the best model's reflection coefficients, truncated or padded with zeros.
     fn warm_start(&self, orders: Orders) -> Option<Vec<f64>> {
-        let leader = self.leader.as_ref()?;
-        let (mut rest, mut start) = (&leader.minimum.x[..], Vec::new());
-        for (had, wanted) in leader.orders.into_iter().zip(orders) {
+        let best = self.best.as_ref()?;
+        let (mut rest, mut start) = (&best.minimum.x[..], Vec::new());
+        for (had, wanted) in best.orders.into_iter().zip(orders) {
             start.extend(rest[..had].iter().copied().chain(std::iter::repeat(0.0)).take(wanted));
             rest = &rest[had..];
         }
@@ -142,20 +143,22 @@ impl<'a, V: Vector> OrderSearch<'a, V> {
         LogLikelihood { loglik, used: used as u64 }.criteria(spec.coefficients() + series)
     }
 
-    /// The winner as a fitted model.
+    /// The selected candidate as a fitted model.
     pub fn finish(mut self, data: &Data, predictions: Option<&mut Predictions>) -> Result<Estimate<Arima>> {
-        let mut found = match self.leader {
+        let mut found = match self.best {
             Some(Entry { place, constant, spec, mut minimum, .. }) => {
-                let (sample, variables) =
+                let (sample, parametrization) =
                     (&self.samples[constant].1, Parametrization::new(&spec, &spec.fixed_values())?);
-                let mut objective = Objective::<V>::new(&spec, sample, &variables);
-                // Only the winner is worth the search from many starts that an explicit model gets.
-                let is_better = |peak: &Minimum| peak.value < minimum.value + TIE && fault(&variables, peak).is_none();
-                let rival = starts::search(&mut objective, &variables).filter(is_better);
+                let mut objective = Objective::<V>::new(&spec, sample, &parametrization);
+                // Only the selected model is worth the search from many starts that an explicit model gets.
+                let is_better = |optimum: &Minimum| {
+                    optimum.value < minimum.value + TIE && fault(&parametrization, optimum).is_none()
+                };
+                let restarted = starts::search(&mut objective, &parametrization).filter(is_better);
                 let start = std::slice::from_ref(&minimum.x);
                 let polished =
-                    || starts::descend(&mut objective, &variables, start, Finish::FINE).pop().filter(is_better);
-                minimum = rival.or_else(polished).unwrap_or(minimum);
+                    || starts::descend(&mut objective, &parametrization, start, Finish::FINE).pop().filter(is_better);
+                minimum = restarted.or_else(polished).unwrap_or(minimum);
                 self.table[place].selected = true;
                 let solution = objective.solution(&minimum, None);
                 finish(spec, sample, solution, data, predictions)?
@@ -171,11 +174,11 @@ impl<'a, V: Vector> OrderSearch<'a, V> {
     }
 }
 
-/// What rules out the model at this peak, if anything does.
-fn fault(variables: &Parametrization, peak: &Minimum) -> Option<String> {
+/// What rules out the model at this optimum, if anything does.
+fn fault(parametrization: &Parametrization, optimum: &Minimum) -> Option<String> {
     let radius = |lag: usize| LEAST_ROOT.powi(lag.min(COMPOUNDED) as i32);
-    match variables.root_within(&peak.x, radius) {
+    match parametrization.root_within(&optimum.x, radius) {
         Some(factor) => Some(format!("the {} polynomial has a root too near the unit circle", factor.prefix)),
-        None => (!peak.converged).then(|| STOPPED_SHORT.into()),
+        None => (!optimum.converged).then(|| STOPPED_SHORT.into()),
     }
 }

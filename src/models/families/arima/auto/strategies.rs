@@ -9,7 +9,7 @@ const EXHAUSTIVE_TERMS: usize = 5;
 /// The changes to a pair of orders that lead to a model's neighbours.
 const MOVES: [(isize, isize); 8] = [(-1, 0), (0, -1), (1, 0), (0, 1), (-1, -1), (-1, 1), (1, -1), (1, 1)];
 
-/// Enters models in the contest until the strategy or the contest has had enough.
+/// Tries models until the strategy ends or the search reaches its cap.
 pub fn run<V: Vector>(auto: &AutoArima, order_search: &mut OrderSearch<V>, observed: usize) {
     // No lag may reach beyond a third of the series, nor an ordinary one into the seasonal lags.
     let ([p, _, q], [seasonal_p, _, seasonal_q]) = (auto.max_order, auto.max_seasonal_order);
@@ -31,10 +31,10 @@ fn stepwise<V: Vector>(order_search: &mut OrderSearch<V>, most: Orders, terms: u
     let starts =
         [[0; 4], [1, 0, 1, 0], [0, 1, 0, 1], richest].map(|orders| std::array::from_fn(|i| orders[i].min(most[i])));
     for orders in starts.into_iter().filter(fits) {
-        order_search.enter(orders, 0);
+        order_search.try_model(orders, 0);
     }
-    order_search.enter([0; 4], constants - 1);
-    while let Some((orders, constant)) = order_search.leader() {
+    order_search.try_model([0; 4], constants - 1);
+    while let Some((orders, constant)) = order_search.best() {
         let moved = |at: usize, (ar, ma): (isize, isize)| {
             let mut moved = orders;
             (moved[at], moved[at + 1]) = (orders[at].checked_add_signed(ar)?, orders[at + 1].checked_add_signed(ma)?);
@@ -44,7 +44,7 @@ fn stepwise<V: Vector>(order_search: &mut OrderSearch<V>, most: Orders, terms: u
             [2, 0].into_iter().flat_map(|at| MOVES.into_iter().filter_map(move |change| moved(at, change)));
         if !neighbours
             .chain([(orders, constants - 1 - constant)])
-            .any(|(orders, constant)| order_search.enter(orders, constant))
+            .any(|(orders, constant)| order_search.try_model(orders, constant))
         {
             break;
         }
@@ -59,7 +59,7 @@ fn exhaustive<V: Vector>(order_search: &mut OrderSearch<V>, most: Orders, terms:
                 let seasonal = total - p - q;
                 for seasonal_p in seasonal.saturating_sub(most[3])..=most[2].min(seasonal) {
                     for constant in 0..order_search.constants() {
-                        order_search.enter([p, q, seasonal_p, seasonal - seasonal_p], constant);
+                        order_search.try_model([p, q, seasonal_p, seasonal - seasonal_p], constant);
                     }
                 }
             }

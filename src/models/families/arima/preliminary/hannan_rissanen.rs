@@ -9,7 +9,7 @@ use crate::models::data::arma::Arma;
 use crate::models::families::arima::ArimaSpec;
 use crate::series::predictor::yule_walker;
 
-/// The coefficients, the error variance and whether they are efficient.
+/// The coefficients, the error variance, and true if the estimates are asymptotically efficient.
 pub fn estimate(spec: &ArimaSpec, w: &[f64], long: usize) -> Result<(Vec<f64>, f64, bool)> {
     let ([p, _, q], fixed) = (spec.order, &spec.fixed_values()[..spec.coefficients()]);
     let mut shocks = w.to_vec();

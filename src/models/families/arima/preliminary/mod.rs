@@ -1,4 +1,4 @@
-//! Estimators that need no search. They take the differenced series less its regression.
+//! Closed-form estimators, such as Yule-Walker. They take the differenced series less its regression.
 
 mod hannan_rissanen;
 mod innovations;
@@ -27,7 +27,7 @@ const SETTLED: f64 = 1e-9;
 ///
 /// A lone constant stays the sample mean, which is efficient. Ordinary least squares of other regressors is not, so
 /// they alternate with the ARMA estimates in generalised least squares.
-pub fn solve(spec: &ArimaSpec, sample: &Sample, variables: &Parametrization) -> Result<Solution> {
+pub fn solve(spec: &ArimaSpec, sample: &Sample, parametrization: &Parametrization) -> Result<Solution> {
     let mut shifts = vec![0.0; sample.series - 1];
     let mut found = of_noise(spec, &sample.noise(&shifts))?;
     if spec.regressors.iter().any(|name| spec.fixed.get(name).is_none()) {
@@ -47,7 +47,7 @@ pub fn solve(spec: &ArimaSpec, sample: &Sample, variables: &Parametrization) -> 
     let values = [coefficients, shifts, vec![sample.sigma2.unwrap_or(sigma2)]].concat();
     // Only an efficient estimator has the covariance of least squares.
     let covariance = match is_efficient {
-        true => backforecast::covariance(spec, sample, variables, &values),
+        true => backforecast::covariance(spec, sample, parametrization, &values),
         false => Err(data_error!("these estimates are only preliminary")),
     };
     let mut findings = Findings::default();
@@ -89,7 +89,7 @@ fn require_admissible(arma: &Arma, method: Method) -> Result<()> {
     Err(data_error!("the model from {} {fault}; try other orders, or the exact likelihood", method.title()))
 }
 
-/// Those of a series whose mean is known to be zero.
+/// The sample autocovariances, with the divisor `n`, of a series whose mean is known to be zero.
 fn autocovariances(w: &[f64], max_lag: usize) -> Result<Vec<f64>> {
     if max_lag >= w.len() {
         return Err(data_error!("the series is too short: lag {max_lag} is needed, of {} differences", w.len()));

@@ -13,8 +13,8 @@ use crate::models::families::garch::news::{CORNER, ROUNDING};
 use crate::models::families::garch::sample::Sample;
 
 /// How far a stretch may start from the end of the one before: in `ln h`, and in its derivatives.
-const SEAM: (f64, f64) = (1e-9, 1e-6);
-/// The logarithm of the share of a wrong start that the first run is meant to leave.
+const JOIN_TOLERANCE: (f64, f64) = (1e-9, 1e-6);
+/// The warm-up run is long enough to shrink an error in its start by `exp` of this.
 const FORGOTTEN: f64 = -24.0;
 
 /// About how many rows the recursion takes to forget its start.
@@ -51,7 +51,8 @@ impl<V: Vector> State<V> {
 
     fn is_near(&self, other: &Self) -> bool {
         let within = |a: V, b: V, gap: f64| a.lanes().iter().zip(b.lanes()).all(|(a, b)| (a - b).abs() < gap);
-        within(self.s, other.s, SEAM.0) && self.by.iter().zip(other.by).all(|(&a, b)| within(a, b, SEAM.1))
+        within(self.s, other.s, JOIN_TOLERANCE.0)
+            && self.by.iter().zip(other.by).all(|(&a, b)| within(a, b, JOIN_TOLERANCE.1))
     }
 }
 

@@ -61,7 +61,8 @@ pub struct Segmented<'a, V> {
     /// Row `t` holds observation `t` of each stretch.
     rows: Vec<V>,
     kind: Kind,
-    /// Whether a shock that lies on the rounded corner of `abs e` is held there, so that it does not pass for curvature.
+    /// If true, a shock on the rounded corner of `abs e` is held there, so that the corner does not look like
+    /// curvature.
     pub holds_corner: bool,
     /// After an evaluation, the `s` that follows the sample.
     pub next_level: f64,
@@ -88,12 +89,12 @@ impl<'a, V: Vector> Segmented<'a, V> {
         self.slots.map(|slot| slot.map_or(0.0, |i| values[i]))
     }
 
-    /// Whether it beats the general pass at these values, which for EGARCH means few repeats.
+    /// True if this pass is faster than the general one at these values, which for EGARCH means few repeats.
     pub fn suits(&self, values: &[f64]) -> bool {
         self.kind != Kind::Egarch || exponential::memory(&self.at(values)) <= REPEATS * self.rows.len()
     }
 
-    /// Minus the log-likelihood, with its derivatives if there is room for them.
+    /// Minus the log-likelihood. Its derivatives are written to `out`, if that is given.
     pub fn evaluate(&mut self, values: &[f64], out: Option<&mut Derivatives>) -> f64 {
         let at = self.at(values);
         macro_rules! specialise {
