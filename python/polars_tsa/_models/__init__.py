@@ -1,5 +1,6 @@
 """Fitting a model of any family, and what can be asked of the fit."""
 
+from .._core.warning import DataWarning
 from .checking import candidates, components, diagnostics, input_components, input_correlations, residual_acf, residuals
 from .fitted import ConvergenceWarning, Fit
 from .theory import (
@@ -17,6 +18,7 @@ from .verbs import fit, forecast, forecast_volatility, in_sample, out_of_sample,
 
 __all__ = [
     "ConvergenceWarning",
+    "DataWarning",
     "Fit",
     "arma_acf",
     "arma_acovf",

@@ -1,6 +1,7 @@
 """A fitted model as a Python object."""
 
 import math
+import warnings
 from collections.abc import Mapping
 from datetime import date, timedelta
 from typing import Any
@@ -17,6 +18,7 @@ from .._core.arguments import (
 from .._core.arrays import Floats, SeriesLike
 from .._core.model_rows import Exog, Variables
 from .._core.times import from_ticks, time_value
+from .._core.warning import DataWarning
 from .._native import DataError
 from .._specs.base import Spec, rebuild
 from . import notebook
@@ -87,7 +89,7 @@ class Fit:
 
     @property
     def status(self) -> str:
-        """One of "ok", "not_converged" and "fallback"."""
+        """One of "ok", "suspect", "not_converged" and "fallback"."""
         return self._status
 
     @property
@@ -258,7 +260,16 @@ class Fit:
 
     def update(self, y: Variables, *, time: SeriesLike | None = None, exog: Exog | None = None) -> "Fit":
         """The same parameters with the state moved past new rows. Rows at or before ``last_time`` are skipped."""
-        return Fit(self._model.update(self._rows(y, time, exog)))
+        return self._updated(y, time, exog)
+
+    def _updated(self, y: Variables, time: SeriesLike | None, exog: Exog | None) -> "Fit":
+        updated = Fit(self._model.update(self._rows(y, time, exog)))
+        updated._warn_if_suspect(stacklevel=3)
+        return updated
+
+    def _warn_if_suspect(self, stacklevel: int) -> None:
+        if self.status == "suspect":
+            warnings.warn(f"{self.model}: {self.message}", DataWarning, stacklevel=stacklevel + 1)
 
     def out_of_sample(self, y: Variables, *, time: SeriesLike | None = None, exog: Exog | None = None) -> pl.DataFrame:
         """``fitted``, ``residual`` and ``sigma`` for rows after the model's last, each from the rows before it."""

@@ -23,10 +23,11 @@ from .options import PATHS
 
 
 def as_fit(model: _native.Model, stacklevel: int) -> Fit:
-    """Wraps a newly fitted native model, and warns if its optimiser did not converge."""
+    """Wraps a newly fitted native model, and warns if its optimiser did not converge or it is suspect."""
     result = Fit(model)
     if result.status == "not_converged":
         warnings.warn(f"{result.model}: {result.message}", ConvergenceWarning, stacklevel=stacklevel + 1)
+    result._warn_if_suspect(stacklevel + 1)
     return result
 
 
@@ -127,7 +128,7 @@ def simulate(
 
 def update(model: Fit, y: Variables, *, time: SeriesLike | None = None, exog: Exog | None = None) -> Fit:
     """The same as :meth:`Fit.update`."""
-    return require_fit(model).update(y, time=time, exog=exog)
+    return require_fit(model)._updated(y, time, exog)
 
 
 def out_of_sample(

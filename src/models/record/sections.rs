@@ -31,6 +31,15 @@ codes!(Code as "a finding" {
     DroppedMember = 6,
     Degraded = 7,
     UpdateFailed = 8,
+    Runaway = 9,
+    Explosive = 10,
+    CollapsedVariance = 11,
+    SparseGrid = 12,
+    MisreadTimes = 13,
+    LeftBehind = 14,
+    RowsAwaited = 15,
+    RowsLost = 16,
+    Jump = 17,
 });
 
 /// Declares the sections, each after its tag. One that is `None` takes no bytes.

@@ -9,6 +9,8 @@ pub enum Status {
     Fallback,
     /// The optimiser stopped short of an optimum; the results use its best point.
     NotConverged,
+    /// There are results, but a check says not to rely on them.
+    Suspect,
     /// There are no results.
     Failed,
 }
@@ -20,6 +22,7 @@ impl Status {
             Self::Ok => "ok",
             Self::Fallback => "fallback",
             Self::NotConverged => "not_converged",
+            Self::Suspect => "suspect",
             Self::Failed => "failed",
         }
     }
@@ -46,6 +49,24 @@ pub enum Code {
     Degraded,
     /// The latest update failed. The state is the one from before it.
     UpdateFailed,
+    /// A forecast or a bound soon grows far beyond the data, or does not exist.
+    Runaway,
+    /// A system of equations has a root well outside the stable region.
+    Explosive,
+    /// The variance is far too small for the values that arrive.
+    CollapsedVariance,
+    /// The inferred step leaves most periods without a row.
+    SparseGrid,
+    /// The times look like another kind of time that has been misread.
+    MisreadTimes,
+    /// Errors have long been biased, or far beyond sigma.
+    LeftBehind,
+    /// Rows of a failed update have not been sent again yet.
+    RowsAwaited,
+    /// The model has moved past rows that it never used.
+    RowsLost,
+    /// The latest rows came after a far longer gap than any before.
+    Jump,
 }
 
 impl Code {
@@ -54,6 +75,15 @@ impl Code {
             Self::Note | Self::NoStandardErrors | Self::DroppedRegressor => Status::Ok,
             Self::SimplerModel | Self::DroppedOption | Self::DroppedMember | Self::Degraded => Status::Fallback,
             Self::NotConverged => Status::NotConverged,
+            Self::Runaway
+            | Self::Explosive
+            | Self::CollapsedVariance
+            | Self::SparseGrid
+            | Self::MisreadTimes
+            | Self::LeftBehind
+            | Self::RowsAwaited
+            | Self::RowsLost
+            | Self::Jump => Status::Suspect,
             Self::UpdateFailed => Status::Failed,
         }
     }
