@@ -77,6 +77,7 @@ nav:
       - plots.md
   - Using models:
       - Fitting and forecasting: models.md
+      - status.md
       - regressors.md
       - checking.md
       - Backtests and scores: evaluation.md

@@ -159,6 +159,12 @@ impl Clock {
         Some((ruler, ruler.locate(self.last)?.index))
     }
 
+    /// The number of steps of the grid from one time to a later one; `None` without a grid.
+    pub fn periods_between(&self, from: i64, to: i64) -> Option<u64> {
+        let ruler = Ruler::new(self.grid?, self.axis.calendar().ok()?)?;
+        Some(ruler.locate(to)?.index.abs_diff(ruler.locate(from)?.index))
+    }
+
     /// The times of the periods after the last row; [`NO_TIME`] without a grid or beyond the dtype's range.
     pub fn future(&self, steps: std::ops::RangeInclusive<usize>) -> impl Iterator<Item = i64> {
         let position = self.position();

@@ -10,6 +10,7 @@ use crate::error::Result;
 use crate::kalman::layout::Layout;
 use crate::kalman::smoother::Smoothed;
 use crate::math::distributions::Standardised;
+use crate::math::linalg::Matrix;
 
 /// The capabilities of one model. A family fills in its own, and takes `None` for the rest from `default`.
 #[derive(Clone, Copy, Default)]
@@ -73,12 +74,18 @@ pub trait Volatility {
 
     /// The long-run variance of the shocks; NaN if they have none.
     fn unconditional_variance(&self) -> f64;
+
+    /// The standard deviation of the next shock over that of the recent ones; NaN if that is not known.
+    fn relative_sigma(&self) -> f64;
 }
 
 /// A model whose Kalman filter and smoother users can run.
 pub trait States {
     /// Its state-space form, and the values of that form's parameters.
     fn state_space(&self) -> Result<(Layout, &[f64])>;
+
+    /// A matrix whose eigenvalues say how fast its state grows, unless the form of the model keeps that in bounds.
+    fn dynamics(&self) -> Option<Matrix>;
 }
 
 /// A model that can estimate missing values.

@@ -14,6 +14,8 @@ use super::traits::Model;
 use crate::calendar::clock::Clock;
 use crate::error::{Error, Result, data_error};
 use crate::models::capabilities::{ArimaErrors, VectorArma, Volatility};
+use crate::models::data::arrivals::Arrivals;
+use crate::models::results::error_track::ErrorTrack;
 use crate::series::transform::{BoxCox, Transform};
 
 /// A family's model, with what the driver adds to it.
@@ -29,6 +31,14 @@ pub struct Fitted {
     pub residuals: Option<Residuals>,
     /// What intervals take their widths from, if not from a distribution.
     pub calibration: Option<Calibration>,
+    /// The factor by which `small_sample` widens forecasts and paths, if the spec asked for it.
+    pub widening: Option<f64>,
+    /// For an automatic model that needs positive values, the number of new ones that were not, and were replaced.
+    pub replaced: Option<u64>,
+    /// The size and the recent errors of each variable; empty for a model of format version 1 until its next update.
+    pub tracks: Vec<ErrorTrack>,
+    /// Which times it has had values for.
+    pub arrivals: Arrivals,
     /// What the user should know, which gives the status and the message.
     pub findings: Findings,
     /// The likelihood of every row seen, updates included.
@@ -73,6 +83,10 @@ impl Fitted {
             transform,
             residuals: None,
             calibration: None,
+            widening: None,
+            replaced: None,
+            tracks: vec![],
+            arrivals: Arrivals::default(),
             findings: Findings::default(),
             likelihood: LogLikelihood::default(),
             nobs: 0,
@@ -116,6 +130,7 @@ impl Fitted {
             transform: self.transform.as_ref(),
             residuals: self.residuals.as_ref(),
             calibration: self.calibration.as_ref(),
+            widening: self.widening.unwrap_or(1.0),
             trailing_gap: &self.trailing_gap,
             clock: self.clock.as_ref(),
             fingerprint: self.fingerprint,
@@ -170,7 +185,12 @@ impl Fitted {
     /// The Python spec that describes it.
     pub fn keywords(&self) -> Keywords {
         let horizon = self.calibration.as_ref().map(|calibration| calibration.horizon);
-        let keywords = self.model.keywords().with("bootstrap", self.residuals.is_some()).with("calibrate", horizon);
+        let keywords = self
+            .model
+            .keywords()
+            .with("bootstrap", self.residuals.is_some())
+            .with("calibrate", horizon)
+            .with("small_sample", self.widening.is_some());
         match self.box_cox().zip(self.transform.as_ref()) {
             Some((box_cox, transform)) => {
                 keywords.with("box_cox", box_cox.lambda).with("bias_adjust", transform.bias_adjust)
@@ -193,13 +213,25 @@ impl Fitted {
             return Some(cause.into());
         }
         let plural = |count: u64| if count == 1 { "" } else { "s" };
-        let mut notes = self.findings.texts().map(String::from).chain(self.model.degradations()).collect::<Vec<_>>();
+        let mut notes = self
+            .findings
+            .texts()
+            .map(String::from)
+            .chain(self.model.degradations())
+            .chain(self.model.notes())
+            .collect::<Vec<_>>();
         if self.absent > 0 {
             notes.push(format!("{} absent period{} treated as missing", self.absent, plural(self.absent)));
         }
         if self.incomplete > 0 {
             let count = self.incomplete;
             notes.push(format!("{count} row{} with a missing regressor treated as missing", plural(count)));
+        }
+        if let Some(count) = self.replaced.filter(|&count| count > 0) {
+            notes.push(format!(
+                "{count} zero or negative value{} taken as three sigmas below the prediction",
+                plural(count)
+            ));
         }
         if self.clock.as_ref().is_some_and(|clock| clock.grid.is_none()) {
             notes.push("the times show no regular step, so forecasts have no time".into());

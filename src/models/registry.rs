@@ -73,9 +73,10 @@ impl<'de> Deserialize<'de> for Spec {
             box_cox: Option<BoxCoxOption>,
             bootstrap: bool,
             calibrate: Option<usize>,
+            small_sample: bool,
         }
-        let Options { family, box_cox, bootstrap, calibrate } = Options::deserialize(deserializer)?;
-        Ok(Self { estimator: family.into_estimator(), box_cox, bootstrap, calibrate })
+        let Options { family, box_cox, bootstrap, calibrate, small_sample } = Options::deserialize(deserializer)?;
+        Ok(Self { estimator: family.into_estimator(), box_cox, bootstrap, calibrate, small_sample })
     }
 }
 

@@ -88,7 +88,7 @@ fn unknown_content_is_from_a_newer_release() {
 fn a_failed_update_is_stored_and_the_next_clears_it() {
     with_fits(|_, fitted, rows| {
         let (status, expected) = (fitted.status(), encode(&update::update(fitted.clone(), rows).unwrap()).unwrap());
-        let failed = decode(&encode(&update::after_failure(fitted, "a bad row".into())).unwrap()).unwrap();
+        let failed = decode(&encode(&update::after_failure(fitted, rows, "a bad row".into())).unwrap()).unwrap();
         assert_eq!((failed.status(), failed.message().as_deref()), (Status::Failed, Some("a bad row")));
         let updated = update::update(failed, rows).unwrap();
         assert_eq!((updated.status(), encode(&updated).unwrap()), (status, expected));

@@ -2,6 +2,7 @@
 
 use std::any::Any;
 use std::fmt::Debug;
+use std::sync::Arc;
 
 use super::capabilities::Capabilities;
 use super::data::regressors::{FutureRequirement, RegressorRole, refuse_regressors, refuse_variables};
@@ -46,6 +47,11 @@ pub trait Estimator: Any + Debug + Send + Sync {
     /// How it uses the regressor of this name.
     fn regressor_role(&self, _name: &str) -> RegressorRole {
         RegressorRole::default()
+    }
+
+    /// The spec to try next if this one leaves a choice to the data, and chose a `model` whose forecasts run away.
+    fn simpler_than(&self, _model: &dyn Model) -> Option<Arc<dyn Estimator>> {
+        None
     }
 
     /// Its state-space matrices, if the user wrote them down.
@@ -104,6 +110,17 @@ pub trait Model: Storable + Debug + Send + Sync {
     /// What it has had to give up since it was fitted, such as a failed member. Any makes its status `fallback`.
     fn degradations(&self) -> Vec<String> {
         vec![]
+    }
+
+    /// What else the user should know about the rows that it has seen. This leaves its status as it is.
+    fn notes(&self) -> Vec<String> {
+        vec![]
+    }
+
+    /// The number of the first values in `moments` whose errors are shaped like its shocks. The bounds of later ones
+    /// come from paths.
+    fn symmetric_steps(&self, moments: &ForecastMoments) -> usize {
+        moments.variance.len()
     }
 
     /// Makes the parameters those of the series plus a constant; the state need not follow. A family needs this if it

@@ -9,7 +9,18 @@ use super::box_cox;
 use super::observed::power_of_two;
 use super::vector::{Variables, interleaved};
 use crate::error::{Result, data_error};
-use crate::math::distributions::LN_2PI;
+use crate::math::distributions::{LN_2PI, normal_below};
+
+/// The nodes of the finer quadratures.
+const NODES: usize = 128;
+/// Under a negative power, a Taylor series serves while infinity is more than this many standard deviations away.
+const FAR_POLE: f64 = 20.0;
+/// Otherwise the normal is cut off at no more than this many.
+const CUT_OFF: f64 = 4.0;
+
+fn density(z: f64) -> f64 {
+    (-0.5 * (z * z + LN_2PI)).exp()
+}
 
 /// A Box-Cox transform, less its value at `centre`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -45,22 +56,46 @@ impl BoxCox {
                 (expected, expected * (sigma * sigma).exp_m1().sqrt())
             }
             // Some of the distribution then maps to infinity, so only the leading terms of a Taylor series exist.
-            lambda if lambda < 0.0 => {
+            lambda if lambda < 0.0 && self.distance_to_edge(sigma, median) > FAR_POLE => {
                 let relative = sigma / median.powf(lambda);
                 (median * (1.0 + 0.5 * (1.0 - lambda) * relative * relative), median * relative)
             }
-            _ => self.moments_by_quadrature(mean, sigma, median),
+            // Nearer to infinity those terms are far too small. The normal is then cut off short of it, on both sides.
+            lambda if lambda < 0.0 => {
+                let limit = (0.8 * self.distance_to_edge(sigma, median)).min(CUT_OFF);
+                let body = (0..NODES).map(|i| limit * ((2 * i + 1) as f64 / NODES as f64 - 1.0));
+                let body = body.map(|z| (z, density(z) * 2.0 * limit / NODES as f64));
+                let ends = [-limit, limit].map(|z| (z, normal_below(-limit)));
+                self.moments_over(body.chain(ends), mean, sigma, median)
+            }
+            lambda => {
+                let edge = self.distance_to_edge(sigma, median);
+                // The square of the value has its weight around this many standard deviations above the median.
+                let mode = 0.5 * ((edge * edge + 8.0 / lambda).sqrt() - edge);
+                if !(edge < 5.0 || mode > 2.0) {
+                    let nodes = (0..33).map(|i| 0.5 * f64::from(i) - 8.0);
+                    return self.moments_over(nodes.map(|z| (z, 0.5 * density(z))), mean, sigma, median);
+                }
+                // The values have a corner where they reach zero, so the nodes start there, at the squares of even steps.
+                let (start, span) = (-edge.min(8.0), edge.min(8.0) + mode + 8.0);
+                let node = |i: usize| {
+                    let u = (i as f64 + 0.5) / NODES as f64;
+                    (start + span * u * u, density(start + span * u * u) * 2.0 * span * u / NODES as f64)
+                };
+                self.moments_over((0..NODES).map(node).chain([(start - 1.0, normal_below(start))]), mean, sigma, median)
+            }
         }
     }
 
-    /// Uses the trapezium rule, which allows for the part of the distribution that maps to zero.
-    fn moments_by_quadrature(&self, mean: f64, sigma: f64, median: f64) -> (f64, f64) {
-        let node = |i: usize| {
-            let z = 0.5 * i as f64 - 8.0;
-            (self.inverse(mean + z * sigma) - median, 0.5 * (-0.5 * (z * z + LN_2PI)).exp())
-        };
-        let deviations: [(f64, f64); 33] = std::array::from_fn(node);
-        let unit = power_of_two(deviations[deviations.len() - 1].0);
+    /// The standard deviations from the median to the end of the transform's range, which stands for zero or infinity.
+    fn distance_to_edge(&self, sigma: f64, median: f64) -> f64 {
+        median.powf(self.lambda) / (self.lambda.abs() * sigma)
+    }
+
+    /// The mean and standard deviation by quadrature, from standard normal values and their weights.
+    fn moments_over(&self, nodes: impl Iterator<Item = (f64, f64)>, mean: f64, sigma: f64, median: f64) -> (f64, f64) {
+        let deviations: Vec<_> = nodes.map(|(z, weight)| (self.inverse(mean + z * sigma) - median, weight)).collect();
+        let unit = power_of_two(deviations.iter().fold(0.0, |largest, (d, _)| d.abs().max(largest)));
         let [first, second] =
             [1, 2].map(|k| deviations.iter().map(|(d, weight)| weight * (d / unit).powi(k)).sum::<f64>());
         (median + first * unit, (second - first * first).abs().sqrt() * unit)

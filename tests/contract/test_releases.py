@@ -15,6 +15,7 @@ from polars.testing import assert_frame_equal
 
 from fixtures import write
 from support import interface
+from support.corrections import uncorrected
 from support.releases import (
     COLUMN_QUESTIONS,
     FIRST,
@@ -54,12 +55,12 @@ def stored_column(release, name, record):
     return table_in(release / "models.parquet").filter(case=name)[record["column name"]]
 
 
-def assert_answers(questions, model, inputs, recorded, label):
+def assert_answers(questions, model, inputs, recorded, label, case):
     found = []
     for name, answer in recorded.items():
         tolerance = {"rel": 1e-13, "absolute": 0} if name in STORED_ANSWERS else {}
         found += differences(plain(questions[name](model, inputs)), answer, f"{label}: {name}", **tolerance)
-    assert found == []
+    assert uncorrected(found, *case) == []
 
 
 @each_record("models.json.gz")
@@ -67,8 +68,8 @@ def test_a_model_column_gives_what_its_release_gave(release, name, record):
     column, inputs = stored_column(release, name, record), Inputs(**record["inputs"])
     updated = updated_column(column, **inputs.later)
     assert list(interface.dtype_facts("model", updated.dtype)) == record["dtype"]
-    assert_answers(COLUMN_QUESTIONS, column, inputs, record["column"], "as stored")
-    assert_answers(COLUMN_QUESTIONS, updated, inputs, record["updated column"], "updated")
+    assert_answers(COLUMN_QUESTIONS, column, inputs, record["column"], "as stored", (release.name, name))
+    assert_answers(COLUMN_QUESTIONS, updated, inputs, record["updated column"], "updated", (release.name, name))
 
 
 @each_record("models.json.gz")
@@ -86,8 +87,15 @@ def test_a_fit_and_its_spec_give_what_their_release_gave(release, name, record):
     for copy in [stored_again, objects["fit"], pickle.loads(pickle.dumps(objects["fit"]))]:
         assert (copy.state, copy.message) == (opened.state, opened.message)
     for label, fit in [("as stored", opened), ("stored again", stored_again)]:
-        assert_answers(FIT_QUESTIONS, fit, inputs, record["fit"], label)
-        assert_answers(FIT_QUESTIONS, fit.update(**inputs.later), inputs, record["updated fit"], f"{label}, updated")
+        assert_answers(FIT_QUESTIONS, fit, inputs, record["fit"], label, (release.name, name))
+        assert_answers(
+            FIT_QUESTIONS,
+            fit.update(**inputs.later),
+            inputs,
+            record["updated fit"],
+            f"{label}, updated",
+            (release.name, name),
+        )
 
 
 @each_record("ema.json.gz")

@@ -13,22 +13,25 @@ from support.families import UNIVARIATE, each_example
 from support.simulated import noise
 
 
-def width(scores, step, level):
-    n, rank = len(scores), -(-level * (len(scores) + step) // 100)
-    if n >= 19 * step and rank <= n:
+def width(scores, overlap, level):
+    n, rank = len(scores), -(-level * (len(scores) + overlap) // 100)
+    if n >= 19 * overlap and rank <= n:
         return np.sort(scores)[rank - 1]
-    m = n / step
-    by_t = (2 + m * np.mean(scores) * np.sqrt(np.pi / 2)) / (2 + m) * stats.t.ppf(0.5 + level / 200, 2 + m)
-    return max(by_t, *scores) if n >= 19 * step else by_t
+    m, s = min(n, 1.5 * (n + overlap - 1) / overlap), np.mean(scores) * np.sqrt(np.pi / 2)
+    by_t = (s ** (m / (2 + m)) if s < 1 else (2 + m * s) / (2 + m)) * stats.t.ppf(0.5 + level / 200, 2 + m)
+    return max(by_t, *scores) if n >= 19 * overlap else by_t
 
 
 @pytest.mark.parametrize("rows", [14, 90, 500])
 @pytest.mark.parametrize("level", [80, 95, 99])
 def test_widths_follow_the_rule_from_a_backtest(rows, level):
-    y, spec, origins = noise(rows).cumsum(), tsa.ARIMA((1, 1, 0)), min(rows // 2, 100)
-    trials = tsa.backtest(y, spec, 6, window=rows - origins, refit_every=-(-origins // 4))
+    y, spec, stride = noise(rows).cumsum(), tsa.ARIMA((1, 1, 0)), -(-(rows // 2) // 100)
+    origins = range(rows - 1, rows - rows // 2 - 1, -stride)
+    trials = tsa.backtest(y, spec, 6, window=origins[-1], stride=stride, refit_every=-(-len(origins) // 4))
     scores = ((trials["actual"] - trials["forecast"]) / trials["sigma"]).abs().clip(0, 10)
-    widths = [width(scores.filter(trials["step"] == step).to_numpy(), step, level) for step in range(1, 7)]
+    widths = [
+        width(scores.filter(trials["step"] == step).to_numpy(), -(-step // stride), level) for step in range(1, 7)
+    ]
     forecast = tsa.fit(y, dataclasses.replace(spec, calibrate=6)).forecast(8, level=level)
     _, mean, sigma, lower, upper = forecast.to_numpy().T
     assert_allclose([mean - lower, upper - mean], [sigma * (widths + widths[-1:] * 2)] * 2, rtol=1e-6)

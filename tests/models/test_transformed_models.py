@@ -60,7 +60,9 @@ def test_an_automatic_lambda_is_guerreros_from_zero_to_two():
     y, spec = AIR - 90, dataclasses.replace(AIRLINE, box_cox="auto")
     lmbda = tsa.box_cox_lambda(y, period=12, bounds=(0, 2))
     assert 0 < lmbda < 1
-    assert tsa.fit(y, spec).state == tsa.fit(y, dataclasses.replace(spec, box_cox=lmbda)).state
+    automatic, explicit = tsa.fit(y, spec), tsa.fit(y, dataclasses.replace(spec, box_cox=lmbda))
+    assert automatic.summary() == explicit.summary()
+    assert automatic.forecast(13).equals(explicit.forecast(13))
     assert tsa.fit(y, spec).spec.box_cox == lmbda
     assert tsa.fit(AIR, tsa.AutoARIMA(12, box_cox="auto")).model == "ARIMA(0,1,1)(0,1,1)[12] on Box-Cox(0)"
     assert tsa.candidates(AIR, tsa.AutoARIMA(12, box_cox=0))["model"].str.ends_with("] on Box-Cox(0)").all()

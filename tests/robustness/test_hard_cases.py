@@ -10,6 +10,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from polars.testing import assert_frame_equal
 
+from support.examples import AS_IF_KNOWN
 from support.families import FAMILIES
 from support.simulated import AIRLINE, arma, estimates, garch, lag_polynomials, noise
 
@@ -195,7 +196,8 @@ def test_a_seasonal_difference_at_365(context, gaps):
 def test_save_load_and_add_rows_one_at_a_time(example, engine, tmp_path):
     sample, keys = example.sample(205), {"y": "y", "time": "t", "by": "id", "exog": example.exog}
     rows, path = pl.LazyFrame({"id": 1, "t": range(205), **sample.columns}), tmp_path / "models.parquet"
-    models = rows.head(200).tsa.fit(example.spec, **keys).collect(engine=engine)
+    spec = dataclasses.replace(example.spec, **(AS_IF_KNOWN if hasattr(example.spec, "small_sample") else {}))
+    models = rows.head(200).tsa.fit(spec, **keys).collect(engine=engine)
     for row in range(200, 205):
         models.write_parquet(path)
         models = pl.scan_parquet(path).tsa.update(rows.slice(row, 1), **keys).collect(engine=engine)

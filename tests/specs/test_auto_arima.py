@@ -23,7 +23,7 @@ def orders(name):
 
 def test_it_finds_the_airline_model_and_fits_it_like_an_explicit_one():
     fit = tsa.fit(AIR, MONTHLY)
-    assert fit.spec == dataclasses.replace(AIRLINE, constant=False)
+    assert fit.spec == dataclasses.replace(AIRLINE, constant=False, small_sample=True)
     assert fit.state == tsa.fit(AIR, fit.spec).state
 
 

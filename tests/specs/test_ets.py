@@ -165,8 +165,10 @@ def test_a_gap_widens_the_next_error_as_a_forecast_would():
     y = np.r_[SERIES[:40], [np.nan] * 6, SERIES[46:]]
     table, ahead = tsa.in_sample(y, spec), tsa.fit(y[:40], spec).forecast(7)
     assert_allclose(table[40:47].select("fitted", "sigma"), ahead.select("mean", "sigma"), rtol=1e-12)
-    z = (table["residual"] / table["sigma"]).to_numpy()
-    assert tsa.fit(y, spec).loglik == pytest.approx(np.nansum(-z * z / 2 - np.log(2 * np.pi * table["sigma"] ** 2) / 2))
+    # The likelihood widens only that first error.
+    sigma = np.where(np.arange(len(y)) == 46, table["sigma"], 2)
+    z = table["residual"].to_numpy() / sigma
+    assert tsa.fit(y, spec).loglik == pytest.approx(np.nansum(-z * z / 2 - np.log(2 * np.pi * sigma**2) / 2))
 
 
 def test_components_agree_in_both_interfaces(context):
@@ -234,7 +236,11 @@ def test_auto_takes_the_least_criterion_of_the_explicit_fits(criterion):
     fits = [tsa.fit(y, dataclasses.replace(form, period=form.period and 12)) for form in forms]
     assert sorted(table["model"]) == sorted(other.model for other in fits)
     best = min(fits, key=lambda other: getattr(other, criterion))
-    assert (fit.model, fit.params, fit.spec) == (best.model, best.params, best.spec)
+    assert (fit.model, fit.params, fit.spec) == (
+        best.model,
+        best.params,
+        dataclasses.replace(best.spec, small_sample=True),
+    )
     assert table.filter("selected")["model"].to_list() == [fit.model]
 
 
@@ -259,7 +265,9 @@ def test_auto_reaches_r_on_m3(shared):
     gaps = []
     for series in list(M3)[::10]:
         y = np.asarray(series.x, dtype=float)
-        fit, n = tsa.fit(y, tsa.AutoETS(int(series.period))), len(y)
+        table, n = tsa.candidates(y, tsa.AutoETS(int(series.period))), len(y)
+        # R accepts a candidate whose forecasts run away.
+        aicc = table.filter(pl.col("selected") | pl.col("message").str.contains("run away"))["aicc"].min()
         # R leaves this constant out of its likelihood.
-        gaps.append(fit.aicc - n * np.log(2 * np.pi * np.e / n) - theirs.filter(id=series.sn)["aicc"].item())
+        gaps.append(aicc - n * np.log(2 * np.pi * np.e / n) - theirs.filter(id=series.sn)["aicc"].item())
     assert np.mean(np.array(gaps) < 0.1) > 0.99

@@ -209,18 +209,25 @@ def test_simulated_parameters_are_recovered(kind, dist):
 
 
 @each_kind
-@pytest.mark.parametrize("fixed", [None, {"omega": 0.3}], ids=["free", "omega"])
-def test_the_optimum_and_its_errors_match_differences_of_the_likelihood(kind, fixed):
+@pytest.mark.parametrize(
+    # The search weighs the rows after a gap by a first estimate of ar1, so it is exact there only if that is fixed.
+    ("fixed", "gaps"),
+    [(None, []), ({"omega": 0.3, "ar1": 0.4}, [70, 71])],
+    ids=["free", "gaps"],
+)
+def test_the_optimum_and_its_errors_match_differences_of_the_likelihood(kind, fixed, gaps):
     x = 5 + noise(1500, 1)
     y = 2 * x + 3 * signal.lfilter([1], [1, -0.4], plain_path(kind, truth(kind, "t"), 1500)[0])
-    y[[70, 71]] = np.nan
+    y[gaps] = np.nan
     spec = tsa.GARCH(kind=kind, dist="t", arma=(1, 0), presample=9, fixed=fixed)
     fit = tsa.fit(y, spec, exog=x)
     # The corner of abs(e) would spoil differences by the mean's parameters, so those kinds keep theirs.
     names = [name for name in fit.params if name not in (fixed or {}) and not (kind == "igarch" and name == "beta1")]
     if kind in ("egarch", "aparch"):
-        spec = dataclasses.replace(spec, fixed=(fixed or {}) | {name: fit.params[name] for name in names[:3]})
-        names = names[3:]
+        spec = dataclasses.replace(
+            spec, fixed=(fixed or {}) | {name: fit.params[name] for name in list(fit.params)[:3]}
+        )
+        names = [name for name in names if name not in spec.fixed]
 
     def densities(point):
         at = dataclasses.replace(spec, fixed=dict(spec.fixed or {}) | dict(zip(names, point, strict=True)))
@@ -314,7 +321,7 @@ def test_variance_forecasts_and_paths_are_those_of_the_equations(kind, dist):
     assert_allclose(forecast, h.mean(1), rtol=0.008)
     paths = fit.simulate(15, 100_000)["value"].to_numpy().reshape(-1, 15)
     assert stats.ks_2samp(paths.sum(1), e.sum(0)).pvalue > 0.001
-    is_simulated = kind == "aparch" or (kind, dist) == ("egarch", "t")
+    is_simulated = kind == "aparch"
     assert fit.forecast_volatility(3, seed=1).equals(fit.forecast_volatility(3, seed=2)) != is_simulated
     assert fit.forecast_volatility(3, seed=1).equals(fit.forecast_volatility(3, seed=1))
 

@@ -13,6 +13,8 @@ from support.simulated import seasonal
 
 # The power of the series' unit that a parameter has, by a pattern for the end of its name. Others have none.
 USUAL_UNITS = {"mean|drift|centre|scale|initial.*": 1, "sigma2.*": 2}
+# A fit with fixed parameters has no small-sample factor, so an update equals it only without one.
+AS_IF_KNOWN = {"small_sample": False}
 
 
 @dataclass(frozen=True)

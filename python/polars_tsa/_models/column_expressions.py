@@ -21,14 +21,20 @@ class ModelColumnExpressions(ModelQueries):
         return call("project", "per_row", options, strict=strict, model=self._expr, future=regressors("future", future))
 
     def update(
-        self, y: IntoColumn, *, time: IntoColumn | None = None, exog: IntoColumns | None = None, strict: bool = False
+        self,
+        y: IntoColumn,
+        *,
+        time: IntoColumn | None = None,
+        exog: IntoColumns | None = None,
+        max_gap: int | None = None,
+        strict: bool = False,
     ) -> pl.Expr:
         """On a model column: each model moved past its new rows; see :meth:`Fit.update`.
 
         ``y``, ``time`` and ``exog`` are list columns. A model whose list is empty or null stays as it is.
         """
         inputs = {"model": self._expr, "y": y, "time": time, "exog": regressors("exog", exog)}
-        return call("update", "per_row", None, strict=strict, **inputs)
+        return call("update", "per_row", model_options.update(max_gap), strict=strict, **inputs)
 
     def forecast(
         self,

@@ -77,7 +77,7 @@ class Fit:
         # An update with no rows fills in the other fields.
         no_rows = pl.Series([[]], dtype=pl.List(pl.Float64))
         return (
-            pl.select(plugin.call("update", "per_row", None, model=fields.to_struct(), y=no_rows))
+            pl.select(plugin.call("update", "per_row", model_options.update(None), model=fields.to_struct(), y=no_rows))
             .to_series()
             .alias(name)
         )
@@ -258,12 +258,18 @@ class Fit:
     def _project(self, options: Options, future: Exog | None) -> pl.DataFrame:
         return tables.table(self._model.project(self._future(future), pack(options)))
 
-    def update(self, y: Variables, *, time: SeriesLike | None = None, exog: Exog | None = None) -> "Fit":
-        """The same parameters with the state moved past new rows. Rows at or before ``last_time`` are skipped."""
-        return self._updated(y, time, exog)
+    def update(
+        self, y: Variables, *, time: SeriesLike | None = None, exog: Exog | None = None, max_gap: int | None = None
+    ) -> "Fit":
+        """The same parameters with the state moved past new rows. Rows that the model has seen are skipped.
 
-    def _updated(self, y: Variables, time: SeriesLike | None, exog: Exog | None) -> "Fit":
-        updated = Fit(self._model.update(self._rows(y, time, exog)))
+        A row that is more than ``max_gap`` periods after the one before it raises :class:`DataError`. A model that the
+        new rows make "suspect" warns with :class:`DataWarning`.
+        """
+        return self._updated(y, time, exog, max_gap)
+
+    def _updated(self, y: Variables, time: SeriesLike | None, exog: Exog | None, max_gap: int | None) -> "Fit":
+        updated = Fit(self._model.update(self._rows(y, time, exog), pack(model_options.update(max_gap))))
         updated._warn_if_suspect(stacklevel=3)
         return updated
 

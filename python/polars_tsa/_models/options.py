@@ -63,6 +63,10 @@ def _forecast(horizon: int, target: object, paths: int, seed: int) -> Options:
     return validated("Projection", {"Forecast": options})
 
 
+def update(max_gap: int | None) -> Options:
+    return {"max_gap": optional_count("max_gap", max_gap)}
+
+
 def forecast(horizon: int, level: Level, paths: int, seed: int) -> Options:
     return _forecast(horizon, {"Values": one_or_more_numbers("level", level)}, paths, seed)
 

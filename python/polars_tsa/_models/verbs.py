@@ -126,9 +126,11 @@ def simulate(
     return start.simulate(horizon, paths, seed, future=future)
 
 
-def update(model: Fit, y: Variables, *, time: SeriesLike | None = None, exog: Exog | None = None) -> Fit:
+def update(
+    model: Fit, y: Variables, *, time: SeriesLike | None = None, exog: Exog | None = None, max_gap: int | None = None
+) -> Fit:
     """The same as :meth:`Fit.update`."""
-    return require_fit(model)._updated(y, time, exog)
+    return require_fit(model)._updated(y, time, exog, max_gap)
 
 
 def out_of_sample(

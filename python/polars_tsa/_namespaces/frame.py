@@ -10,6 +10,7 @@ from .._core import arguments
 from .._core.arguments import (
     Level,
     Options,
+    flag,
 )
 from .._core.durations import Every
 from .._core.plugin import call
@@ -76,6 +77,7 @@ class FrameNamespace(Generic[Frame]):
         future: pl.DataFrame | pl.LazyFrame | None = None,
         paths: int = PATHS,
         seed: int = 0,
+        message: bool = False,
         strict: bool = False,
         progress: bool = False,
     ) -> Frame:
@@ -85,7 +87,8 @@ class FrameNamespace(Generic[Frame]):
         its other columns, and the time column has the name that ``fit`` was given.
 
         ``future`` is a long table of the regressors' coming values. Its rows are matched by time and by the keys that
-        it has, or, for models without times, taken in order within each key.
+        it has, or, for models without times, taken in order within each key. ``message=True`` adds the column that
+        explains ``status``.
         """
         options, names = model_options.forecast(horizon, level, paths, seed), name_list("exog", exog)
         if spec is not None:
@@ -103,7 +106,9 @@ class FrameNamespace(Generic[Frame]):
             raise ValueError("every belongs with a spec; a table of models knows its steps")
         else:
             models, keys, time = self._models(by, time)
-        return self._finish(_project(models, options, keys, time, names, future, strict, progress and spec is None))
+        return self._finish(
+            _project(models, options, keys, time, names, future, message, strict, progress and spec is None)
+        )
 
     def simulate(
         self,
@@ -115,6 +120,7 @@ class FrameNamespace(Generic[Frame]):
         by: Keys = None,
         exog: Keys = None,
         future: pl.DataFrame | pl.LazyFrame | None = None,
+        message: bool = False,
         strict: bool = False,
         progress: bool = False,
     ) -> Frame:
@@ -123,7 +129,9 @@ class FrameNamespace(Generic[Frame]):
         The other options are those of :meth:`forecast`.
         """
         options, (models, keys, time) = model_options.simulate(horizon, paths, seed), self._models(by, time)
-        return self._finish(_project(models, options, keys, time, name_list("exog", exog), future, strict, progress))
+        return self._finish(
+            _project(models, options, keys, time, name_list("exog", exog), future, message, strict, progress)
+        )
 
     def update(
         self,
@@ -133,6 +141,7 @@ class FrameNamespace(Generic[Frame]):
         time: str | None = None,
         by: Keys = None,
         exog: Keys = None,
+        max_gap: int | None = None,
         strict: bool = False,
         progress: bool = False,
     ) -> Frame:
@@ -151,7 +160,10 @@ class FrameNamespace(Generic[Frame]):
             )
         else:
             joined = models.join(series, how="cross", maintain_order="left")
-        table = joined.select(*aliases([*keys, *carried]), _on_lists("update", None, joined, keys, strict, progress))
+        table = joined.select(
+            *aliases([*keys, *carried]),
+            _on_lists("update", model_options.update(max_gap), joined, keys, strict, progress),
+        )
         return self._finish(layout.model_table(table, keys, time_name, carried))
 
     def backtest(
@@ -294,11 +306,15 @@ def _project(
     time: str | None,
     exog: Sequence[str],
     future: pl.DataFrame | pl.LazyFrame | None,
+    message: bool,
     strict: bool,
     progress: bool,
 ) -> pl.LazyFrame:
     """The long table of each model's forecasts or paths."""
-    time, options = time or "time", {"projection": projection, "with_status": True}
+    time, options = (
+        time or "time",
+        {"projection": projection, "with_status": True, "with_message": flag("message", message)},
+    )
     if future is not None:
         has_time = "last_time" in models.select(MODEL).unnest(MODEL).collect_schema()
         models = layout.with_future(models, layout.lazy("future", future), keys, time if has_time else None, exog)

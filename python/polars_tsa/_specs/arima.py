@@ -38,6 +38,7 @@ class ARIMA(Transformable):
     ``box_cox`` is a power to transform the series by, or "auto"; forecasts are then medians, or with ``bias_adjust``
     means. With ``bootstrap``, intervals and paths resample the residuals instead of taking them as normal. With
     ``calibrate``, a number of steps, intervals take their widths from the errors of a backtest up to that far ahead.
+    ``small_sample`` widens forecasts and paths for the error in the estimated parameters.
 
     >>> import polars_tsa as tsa
     >>> walk = tsa.ARIMA(order=(0, 1, 0), constant=True)
@@ -57,6 +58,7 @@ class ARIMA(Transformable):
     bootstrap: bool = False
     calibrate: int | None = None
     fixed: Mapping[str, float] | None = None
+    small_sample: bool = False
 
     def __post_init__(self) -> None:
         seasonal_order = orders("seasonal_order", self.seasonal_order, "P, D, Q", ", with the period in period=")
@@ -90,6 +92,7 @@ class AutoARIMA(Transformable):
     models to their neighbours, or "exhaustive". ``max_order`` and ``max_seasonal_order`` bound (p, d, q) and (P, D, Q).
     ``max_terms`` bounds p + q + P + Q, by default to 5 in an exhaustive search. ``max_models`` caps the models tried,
     by default at 94 in a stepwise one. ``fixed`` holds regressors' coefficients; the other options are those of ARIMA.
+    ``small_sample``, which is on here, widens forecasts for the error in the estimated parameters.
 
     >>> import polars_tsa as tsa
     >>> tsa.fit([5, 8, 11, 14, 17], tsa.AutoARIMA()).forecast(2)["mean"].to_list()
@@ -113,6 +116,7 @@ class AutoARIMA(Transformable):
     bootstrap: bool = False
     calibrate: int | None = None
     fixed: Mapping[str, float] | None = None
+    small_sample: bool = True
 
     def __post_init__(self) -> None:
         if self.seasonal_d and self.period is None:

@@ -19,6 +19,8 @@ from .._core.arguments import (
 InformationCriterion: TypeAlias = Literal["aic", "aicc", "bic"]
 DifferenceTest: TypeAlias = Literal["kpss", "adf"]
 Value = TypeVar("Value")
+# The options that the driver serves, and that only some specs have.
+_SWITCHES = ("bootstrap", "small_sample")
 
 
 class Frozen(Mapping[str, Value]):
@@ -101,9 +103,8 @@ class Spec(Keywords, ABC):
 
     @classmethod
     def _rebuild(cls, keywords: Options) -> Keywords:
-        if not hasattr(cls, "bootstrap"):
-            del keywords["bootstrap"]
-        return super()._rebuild(keywords)
+        lacking = [name for name in _SWITCHES if not hasattr(cls, name)]
+        return super()._rebuild({name: value for name, value in keywords.items() if name not in lacking})
 
     def _box_cox(self) -> Options | None:
         return None
@@ -113,7 +114,7 @@ class Spec(Keywords, ABC):
         return _native.needs_future(pack(self._options()), regressor, horizon)
 
     def _options(self) -> Options:
-        intervals = {"bootstrap": getattr(self, "bootstrap", False), "calibrate": self.calibrate}
+        intervals = {name: getattr(self, name, False) for name in _SWITCHES} | {"calibrate": self.calibrate}
         return {"family": self._family(), "box_cox": self._box_cox(), **intervals}
 
     def _validate(self, **values: object) -> None:
@@ -122,8 +123,7 @@ class Spec(Keywords, ABC):
             "fixed": None if self.fixed is None else Frozen("fixed", self.fixed, number),
             "calibrate": optional_count("calibrate", self.calibrate),
         }
-        if hasattr(self, "bootstrap"):  # The families of several variables have no such option.
-            values["bootstrap"] = flag("bootstrap", self.bootstrap)
+        values |= {name: flag(name, getattr(self, name)) for name in _SWITCHES if hasattr(self, name)}
         self._store(values | shared)
         validated("Spec", self._options())
 

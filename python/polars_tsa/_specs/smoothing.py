@@ -47,6 +47,7 @@ class ETS(Transformable):
     holds any of ``alpha``, ``beta``, ``gamma``, ``phi`` (if ``damped``), ``initial_level``, ``initial_trend``,
     ``initial_season1`` (that of the first row), ..., and ``sigma2``. A multiplicative season learns from the value over
     the ``divisor``: the "predicted" level, as in the textbook and R, or the "updated" one, as in statsmodels.
+    ``small_sample`` widens forecasts and paths for the error in the estimated parameters.
 
     >>> import polars_tsa as tsa
     >>> tsa.fit([3, 5, 8, 9, 12, 13, 16, 17], tsa.ETS(trend="additive")).model
@@ -65,6 +66,7 @@ class ETS(Transformable):
     bootstrap: bool = False
     calibrate: int | None = None
     fixed: Mapping[str, float] | None = None
+    small_sample: bool = False
 
     def __post_init__(self) -> None:
         season = _optional_form("season", self.season)
@@ -88,6 +90,7 @@ class AutoETS(Transformable):
 
     ``error``, ``trend``, ``season`` and ``damped`` each hold one choice, or the choices to try. Multiplicative forms
     are left out for a series with a zero or negative value, and with ``box_cox``.
+    ``small_sample``, which is on here, widens forecasts for the error in the estimated parameters.
 
     >>> import polars_tsa as tsa
     >>> tsa.fit([5, 8, 11, 14, 17], tsa.AutoETS()).forecast(2)["mean"].to_list()
@@ -106,6 +109,7 @@ class AutoETS(Transformable):
     bootstrap: bool = False
     calibrate: int | None = None
     fixed: Mapping[str, float] | None = None
+    small_sample: bool = True
 
     def __post_init__(self) -> None:
         self._validate(

@@ -9,6 +9,7 @@ use super::input::{Lists, Texts};
 use super::output::{floats, integers, lists, structs, texts, times};
 use crate::calendar::axis::{Axis, NO_TIME};
 use crate::error::{Result, call_error, data_error};
+use crate::models::data::rows::Rows;
 use crate::models::fitted::Fitted;
 use crate::models::fitting::update;
 use crate::models::results::Parameter;
@@ -192,9 +193,9 @@ impl Models<'_> {
     }
 
     /// The row after its update has failed. It keeps its model and time, so that a later update can carry on from them.
-    pub fn after_failure(&self, row: usize, cause: String) -> Result<ModelRow> {
+    pub fn after_failure(&self, row: usize, rows: Rows, cause: String) -> Result<ModelRow> {
         if let Ok(before) = self.stored(row) {
-            return ModelRow::of(&update::after_failure(before, cause), self.axis.as_ref());
+            return ModelRow::of(&update::after_failure(before, rows, cause), self.axis.as_ref());
         }
         // A state that cannot be read is kept as it is, since a newer release may read it.
         let label = self.label.as_ref().and_then(|label| label.text(row)).map(String::from);

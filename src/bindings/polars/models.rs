@@ -23,6 +23,7 @@ use crate::limits;
 use crate::models::data::rows::Rows;
 use crate::models::diagnostics::candidates::candidates as tried_candidates;
 use crate::models::fitted::Fitted;
+use crate::models::fitting::update::Update;
 use crate::models::fitting::{driver, update};
 
 /// The inputs of a fit, checked against its step and by a check of the variables' and regressors' names.
@@ -106,12 +107,12 @@ pub fn out_of_sample(call: &Call, (): &()) -> Result<Vec<ArrayRef>> {
         return Err(call_error!("model differs between the rows of one series; add .over() with the series' keys"));
     }
     aligned(call, |rows| {
-        let model = update::check_axes(models.axis.as_ref(), rows.axis()).and_then(|()| models.usable(0));
+        let model = update::check_axes(models.axis.as_ref(), rows.axis()).and_then(|()| models.stored(0));
         filtered(rows, model.and_then(|model| update::out_of_sample(model, rows)))
     })
 }
 
-pub fn update(call: &Call, (): &()) -> Result<Vec<ArrayRef>> {
+pub fn update(call: &Call, options: &Update) -> Result<Vec<ArrayRef>> {
     let (fields, panel) = (ModelFields::of(call.input("model")?)?, Panel::of(call)?);
     let models = fields.models()?;
     let axis = models.axis.as_ref();
@@ -123,10 +124,12 @@ pub fn update(call: &Call, (): &()) -> Result<Vec<ArrayRef>> {
                 unchanged.message = models.message(row).map(String::from);
                 return Ok(unchanged);
             }
-            ModelRow::of(&update::update(models.stored(row)?, rows)?, axis)
+            ModelRow::of(&options.apply(models.stored(row)?, rows)?, axis)
         });
-        call.tolerate(row, updated)?
-            .or_else(|cause| Ok(models.after_failure(row, cause)?.or_of(&panel.variables.names)))
+        call.tolerate(row, updated)?.or_else(|cause| {
+            let failed = |rows: Rows| models.after_failure(row, rows, cause.clone());
+            Ok(panel.with_rows(row, failed).or_else(|_| failed(Rows::default()))?.or_of(&panel.variables.names))
+        })
     };
     call.each_row(serve, |rows| build(&rows, axis, models.has_variables()))
 }

@@ -23,6 +23,9 @@ pub struct Options {
     projection: Projection,
     /// For frame methods, whose tables show each model's status as the forecast found it.
     with_status: bool,
+    /// True if those tables show its message too.
+    #[serde(default)]
+    with_message: bool,
     /// The columns that a frame method left out of `future`, each with the error for a model that has such a regressor.
     #[serde(default)]
     unusable: HashMap<String, String>,
@@ -50,7 +53,10 @@ impl ColumnSink for Fields {
     }
 }
 
-pub fn project(call: &Call, Options { projection, with_status, unusable }: &Options) -> Result<Vec<ArrayRef>> {
+pub fn project(
+    call: &Call,
+    Options { projection, with_status, with_message, unusable }: &Options,
+) -> Result<Vec<ArrayRef>> {
     let (fields, future) = (ModelFields::of(call.input("model")?)?, Panel::of(call)?);
     let (models, names, (horizon, paths)) = (fields.models()?, projection.names(), projection.shape());
     let packed = call.optional("packed").map(|packed| Texts::of(packed.series));
@@ -59,7 +65,7 @@ pub fn project(call: &Call, Options { projection, with_status, unusable }: &Opti
     let numbers = series.saturating_mul(length * names.len());
     limits::check("the number of models times horizon times fields or paths", numbers, 0, limits::FORECAST_NUMBERS)?;
     let serve = |row| {
-        let mut status = Status::Failed;
+        let (mut status, mut message) = (Status::Failed, None);
         let mut out = Projected { time: vec![], variables: models.variables(row), values: vec![] };
         let usable = models.usable(row).and_then(|fitted| match fitted.model.variables() {
             own if own == out.variables => Ok(fitted),
@@ -67,7 +73,16 @@ pub fn project(call: &Call, Options { projection, with_status, unusable }: &Opti
                 "the model has the variables {own:?}, which its column must show in the field variables"
             )),
         });
-        if let Ok(fitted) = call.tolerate(row, usable)? {
+        let usable = call.tolerate(row, usable)?;
+        if let Err(cause) = &usable {
+            message = Some(cause.clone());
+            // A row whose update has failed still knows its times.
+            if let Ok(fitted) = models.stored(row) {
+                let convert = on_axis(&fitted, models.axis.as_ref());
+                out.time.extend(fitted.clock.iter().flat_map(|clock| clock.future(1..=horizon)).map(convert));
+            }
+        }
+        if let Ok(fitted) = usable {
             out.time.extend(fitted.clock.iter().flat_map(|clock| clock.future(1..=horizon)));
             let model = &fitted.model;
             if let Some(cause) = model.regressors().iter().find_map(|name| unusable.get(name)) {
@@ -86,21 +101,29 @@ pub fn project(call: &Call, Options { projection, with_status, unusable }: &Opti
             };
             let convert = on_axis(&fitted, models.axis.as_ref());
             out.time.iter_mut().for_each(|time| *time = convert(*time));
-            if let Ok(values) = call.tolerate(row, values)? {
-                (status, out.values) = (fitted.status(), values);
+            match call.tolerate(row, values)? {
+                Ok(values) => {
+                    (status, out.values) = (fitted.status(), values);
+                    message = models.message(row).filter(|_| *with_message).map(String::from);
+                }
+                Err(cause) => message = Some(cause),
             }
         }
         out.values.resize(projection.rows(&out) * names.len(), f64::NAN);
-        Ok((out, status))
+        Ok((out, (status, message)))
     };
     call.each_row(serve, |rows| {
-        let ((rows, statuses), mut fields): ((Vec<Projected>, Vec<Status>), _) =
+        let ((rows, statuses), mut fields): ((Vec<Projected>, Vec<(Status, Option<String>)>), _) =
             (rows.into_iter().unzip(), Fields::default());
         projection.write(&rows, models.axis.as_ref(), models.has_variables(), &mut fields);
         let lengths = rows.iter().map(|row| projection.rows(row));
+        let each_row =
+            || statuses.iter().zip(lengths.clone()).flat_map(|(shown, length)| std::iter::repeat_n(shown, length));
         if *with_status {
-            let repeated = |(status, length): (Status, usize)| std::iter::repeat_n(Some(status.name()), length);
-            fields.texts("status", statuses.into_iter().zip(lengths.clone()).flat_map(repeated));
+            fields.texts("status", each_row().map(|(status, _)| Some(status.name())));
+        }
+        if *with_message {
+            fields.texts("message", each_row().map(|(_, message)| message.as_deref()));
         }
         let (names, columns): (Vec<_>, Vec<_>) = fields.0.into_iter().unzip();
         lists(lengths.map(Some), structs(names.iter().map(String::as_str).zip(columns))?.boxed())

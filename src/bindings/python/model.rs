@@ -121,8 +121,9 @@ impl Model {
         with_rows(&future, |rows| answered(py, || queries::risk(&options, Ok(&self.0), rows)))
     }
 
-    fn update(&self, py: Python, series: Series) -> PyResult<Self> {
-        with_rows(&series, |rows| Ok(Self(detached(py, || update::update(self.0.clone(), rows))??)))
+    fn update(&self, py: Python, series: Series, options: &[u8]) -> PyResult<Self> {
+        let options: update::Update = unpickle(options)?;
+        with_rows(&series, |rows| Ok(Self(detached(py, || options.apply(self.0.clone(), rows))??)))
     }
 
     fn out_of_sample<'py>(&self, py: Python<'py>, series: Series) -> PyResult<Columns<'py>> {

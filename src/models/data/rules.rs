@@ -27,6 +27,9 @@ pub struct DataRules<'a> {
     pub is_exact_across_gaps: bool,
     /// The family's own option for transforming each variable, if it has one.
     pub preparation: Option<&'a Preparation>,
+    /// True if the spec leaves the form of the model to the data. Such a model is not stopped by a value that only
+    /// its chosen form cannot take.
+    pub is_automatic: bool,
     /// The levels of other models inside it; zero unless it is a wrapper.
     pub depth: usize,
 }
@@ -43,6 +46,7 @@ impl Default for DataRules<'_> {
             takes_regressors: false,
             is_exact_across_gaps: true,
             preparation: None,
+            is_automatic: false,
             depth: 0,
         }
     }

@@ -12,7 +12,7 @@ use crate::models::forecasting::origin::ForecastOrigin;
 use crate::series::transform::BoxCox;
 use crate::series::vector::Variables;
 
-/// The most origins, which are the latest ones.
+/// The most origins. They are spread evenly over the second half of the series.
 const ORIGINS: usize = 100;
 /// The number of fits that they share. The model is updated between those.
 const FITS: usize = 4;
@@ -43,17 +43,27 @@ fn scores_from(
     Ok(actual.iter().zip(mean).zip(sigma).map(|((y, mean), sigma)| ((y - mean) / sigma).abs() as f32).collect())
 }
 
+/// The rows between origins that span `rows`. It shares no factor with the period, so origins fall all round the season.
+fn stride(rows: usize, period: usize) -> usize {
+    let is_coprime = |&stride: &usize| {
+        (2..=stride.min(period)).all(|factor| !(stride.is_multiple_of(factor) && period.is_multiple_of(factor)))
+    };
+    (rows.div_ceil(ORIGINS).max(1)..).find(is_coprime).unwrap_or(1)
+}
+
 /// The scores of `spec` on a series, with the power of its final fit's `box_cox`. `None` if the series is too short.
 pub fn calibrate(spec: &Spec, box_cox: Option<BoxCox>, data: &Data, horizon: usize) -> Result<Option<Calibration>> {
     let box_cox = box_cox.map(|box_cox| BoxCoxOption { lambda: Some(box_cox.lambda), bias_adjust: false });
     let spec = Spec { box_cox, calibrate: None, bootstrap: false, ..spec.clone() };
     let (rolling, span) = (RollingOrigin { spec: &spec, data, window: None }, data.span());
-    let first = span.end - (span.len() / 2).min(ORIGINS);
-    let between_fits = (span.end - first).div_ceil(FITS);
+    let half = span.len() / 2;
+    let stride = stride(half, spec.rules().period);
+    let origins: Vec<usize> = (span.end - half..span.end).rev().step_by(stride).collect();
+    let between_fits = origins.len().div_ceil(FITS);
     let mut scores = [(); 2].map(|()| vec![Vec::new(); horizon.min(span.len()) * data.width()]);
     let mut earlier = None;
-    for origin in first..span.end {
-        let fit = rolling.model_at(earlier.take().filter(|_| (origin - first) % between_fits > 0), origin)?;
+    for (i, &origin) in origins.iter().rev().enumerate() {
+        let fit = rolling.model_at(earlier.take().filter(|_| i % between_fits > 0), origin)?;
         for (scores, gives_every_input) in scores.iter_mut().zip([false, true]) {
             if let Ok(model) = &fit
                 && (!gives_every_input || has_modelled_input(model))
@@ -66,5 +76,5 @@ pub fn calibrate(spec: &Spec, box_cox: Option<BoxCox>, data: &Data, horizon: usi
         }
         earlier = Some((origin, fit));
     }
-    Ok(Calibration::new(horizon, scores, data.width()))
+    Ok(Calibration::new(horizon, stride, scores, data.width()))
 }

@@ -1,13 +1,16 @@
 //! Fits a spec of any family to a series, and replays a fitted model over one.
 
 use super::calibrate::calibrate;
+use super::checks;
 use super::pass::{Filtered, Pass};
 use super::resolve::{Resolved, informative_regressors, resolve};
 use super::spec::Spec;
-use crate::calendar::rules::TimeRules;
-use crate::error::{Result, call_error, data_error};
+use crate::calendar::clock::Clock;
+use crate::calendar::rules::{Spacing, TimeRules};
+use crate::error::{Result, call_error, catch_data_error, data_error};
 use crate::interrupt;
-use crate::models::data::periods::{Placing, arrange, first_time, place};
+use crate::models::data::arrivals::{Arrivals, Batch, longest_jump};
+use crate::models::data::periods::{Periods, Placing, arrange, first_time, place};
 use crate::models::data::rows::{Data, Regressor, Rows, matched};
 use crate::models::data::rules::DataRules;
 use crate::models::data::shocks::Residuals;
@@ -16,7 +19,7 @@ use crate::models::forecasting::trailing_gap::TrailingGap;
 use crate::models::results::Predictions;
 use crate::models::results::findings::{Code, Findings};
 use crate::models::results::uncertainty::Uncertainty;
-use crate::models::traits::Estimate;
+use crate::models::traits::{Estimate, Model};
 use crate::series::observed::all_finite;
 
 /// Fits a model to a series.
@@ -106,6 +109,57 @@ pub(super) fn estimate_unchecked<'a>(
     time_rules: TimeRules,
     predict: bool,
 ) -> Result<Pass<'a>> {
+    let (spec, mut pass) = estimate_within_bounds(spec, rows, time_rules, predict)?;
+    if let Some(horizon) = spec.calibrate {
+        let (box_cox, fitted) = (pass.fitted.box_cox(), &mut pass.fitted);
+        fitted.calibration = with_periods(&spec, rows, time_rules, |data| calibrate(&spec, box_cox, data, horizon))?.0;
+        if fitted.calibration.is_none() {
+            let cause = "too few backtest errors to calibrate, so intervals are the model's own";
+            fitted.findings.push_front(Code::DroppedOption, cause);
+        }
+        checks::check_forecasts(fitted, &pass.periods.data());
+    }
+    Ok(pass)
+}
+
+/// Fits `spec`. While an automatic spec's forecasts run away, it tries simpler ones, and returns the spec that it took.
+fn estimate_within_bounds<'a>(
+    spec: &Spec,
+    rows: Rows<'a>,
+    time_rules: TimeRules,
+    predict: bool,
+) -> Result<(Spec, Pass<'a>)> {
+    let runs_away = |pass: &Pass| pass.fitted.findings.get(Code::Runaway).is_some();
+    let first = estimate_with_regressors(spec, rows, time_rules, predict)?;
+    if !(runs_away(&first) && spec.is_automatic()) {
+        return Ok((spec.clone(), first));
+    }
+    let simpler = |spec: &Spec, fitted: &Fitted| {
+        Some(Spec { estimator: spec.estimator.simpler_than(fitted.model.as_ref())?, ..spec.clone() })
+    };
+    // A power that the user gave is the last thing to go, and an automatic one the first.
+    let keeps_transform = spec.box_cox.is_none_or(|option| option.lambda.is_some());
+    let transformed = simpler(spec, &first.fitted).filter(|_| keeps_transform);
+    let untransformed = spec.box_cox.map(|_| Spec { box_cox: None, ..spec.clone() });
+    for mut next in [transformed, untransformed] {
+        while let Some(spec) = next {
+            let Ok(mut pass) = catch_data_error(estimate_with_regressors(&spec, rows, time_rules, predict))? else {
+                break;
+            };
+            if !runs_away(&pass) {
+                pass.fitted
+                    .findings
+                    .mark_fallback(format!("rejected {}, whose forecasts run away", first.fitted.label()));
+                return Ok((spec, pass));
+            }
+            next = simpler(&spec, &pass.fitted);
+        }
+    }
+    Ok((spec.clone(), first))
+}
+
+/// Fits `spec` with those of the regressors that add anything.
+fn estimate_with_regressors<'a>(spec: &Spec, rows: Rows<'a>, time_rules: TimeRules, predict: bool) -> Result<Pass<'a>> {
     interrupt::check();
     let mut findings = Findings::default();
     let mut regressors = informative_regressors(spec, rows, &mut findings);
@@ -122,16 +176,7 @@ pub(super) fn estimate_unchecked<'a>(
             break pass;
         }
     };
-    let fitted = &mut pass.fitted;
-    fitted.findings.prepend(findings);
-    if let Some(horizon) = spec.calibrate {
-        let box_cox = fitted.box_cox();
-        fitted.calibration = with_periods(spec, rows, time_rules, |data| calibrate(spec, box_cox, data, horizon))?.0;
-        if fitted.calibration.is_none() {
-            let cause = "too few backtest errors to calibrate, so intervals are the model's own";
-            fitted.findings.push_front(Code::DroppedOption, cause);
-        }
-    }
+    pass.fitted.findings.prepend(findings);
     Ok(pass)
 }
 
@@ -152,13 +197,18 @@ fn estimate_with<'a>(
     // Missing rows at the end still pass, so that a forecast starts after the last row.
     let mut trailing_gap = TrailingGap::default();
     if span.end < data.len() {
+        trailing_gap.checkpoint = clock.as_ref().map(|_| model.clone());
         let rest = data.slice(span.end..data.len()).with_only(model.regressors())?;
         trailing_gap.extend(model.as_mut(), spec.bootstrap, &rest, predictions.as_mut())?;
     }
     // Updates follow the model that was fitted, and a wrapper may have lost the member that needed a grid.
-    let DataRules { spacing, has_starting_states, .. } = model.rules();
+    let DataRules { spacing, has_starting_states, needs_positive, .. } = model.rules();
     clock.iter_mut().for_each(|clock| clock.rules.spacing = spacing);
+    let is_positive = needs_positive || transform.as_ref().is_some_and(|transform| transform.box_cox().is_some());
     let mut fitted = Fitted {
+        widening: spec.small_sample.then(|| small_sample_factor(model.as_ref(), likelihood.used)),
+        replaced: (is_positive && spec.is_automatic()).then_some(0),
+        arrivals: clock.as_ref().map(|clock| first_arrivals(clock, rows, regressors, &periods)).unwrap_or_default(),
         first_time: first_time(clock.as_ref().filter(|_| has_starting_states), rows, &periods),
         findings,
         likelihood,
@@ -174,6 +224,7 @@ fn estimate_with<'a>(
     if let Some(cause) = untransformed {
         fitted.findings.push_front(Code::DroppedOption, format!("not transformed: {cause}"));
     }
+    checks::after_fit(&mut fitted, rows.y, &data, time_rules.every.is_none());
     let mut pass = Pass { fitted, periods, predictions: predictions.unwrap_or_default(), candidates };
     if spec.bootstrap {
         pass.fitted.residuals = Residuals::of(pass.errors(true));
@@ -183,4 +234,23 @@ fn estimate_with<'a>(
         }
     }
     Ok(pass)
+}
+
+/// `sqrt((n + k) / (n - k))` for `n` observations and `k` estimated parameters besides the variance. It undoes the
+/// residuals' shrinkage, and adds the parameters' own error, as Akaike's final prediction error does.
+fn small_sample_factor(model: &dyn Model, observations: u64) -> f64 {
+    let is_variance_estimated = model.parameters().last().is_some_and(|variance| !variance.fixed);
+    let (n, k) = (observations as f64, model.estimated_count().saturating_sub(is_variance_estimated.into()) as f64);
+    ((n + k).max(1.0) / (n - k).max(1.0)).sqrt()
+}
+
+fn first_arrivals(clock: &Clock, rows: Rows, regressors: &[Regressor], periods: &Periods) -> Arrivals {
+    if clock.grid.is_some() && clock.rules.spacing == Spacing::Calendar && all_finite(&periods.y) {
+        return Arrivals::complete();
+    }
+    let Batch { all, usable } = Batch::of(rows, regressors, clock);
+    let longest_jump = longest_jump(clock, None, &all).map_or(0, |(jump, _)| jump);
+    let mut arrivals = Arrivals { longest_jump, ..Arrivals::default() };
+    arrivals.add_gaps(clock, None, &usable);
+    arrivals
 }

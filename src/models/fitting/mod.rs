@@ -1,6 +1,7 @@
 //! Fitting and updating, for every family. The driver applies the data rules, so that no family has to.
 
 pub mod calibrate;
+pub mod checks;
 pub mod driver;
 pub mod fixed;
 pub mod inference;

@@ -22,12 +22,14 @@ pub struct Spec {
     pub bootstrap: bool,
     /// The number of steps over which intervals take their widths from a backtest.
     pub calibrate: Option<usize>,
+    /// True if forecasts are widened for the error in the estimated parameters.
+    pub small_sample: bool,
 }
 
 impl Spec {
     /// The spec with none of the driver's options.
     pub fn new(estimator: impl Estimator) -> Self {
-        Self { estimator: Arc::new(estimator), box_cox: None, bootstrap: false, calibrate: None }
+        Self { estimator: Arc::new(estimator), box_cox: None, bootstrap: false, calibrate: None, small_sample: false }
     }
 
     /// The family's name for it.
@@ -38,6 +40,11 @@ impl Spec {
     /// The family's data rules.
     pub fn rules(&self) -> DataRules<'_> {
         self.estimator.rules()
+    }
+
+    /// True if the form of the model, or its transform, is left to the data.
+    pub fn is_automatic(&self) -> bool {
+        self.rules().is_automatic || self.box_cox.is_some_and(|option| option.lambda.is_none())
     }
 
     /// Checks the options.

@@ -81,6 +81,8 @@ impl Wrapped {
     /// The values that paths of standardised shocks lead to. Members that are given the same shocks move together.
     pub fn simulate(&self, horizon: usize, future: Rows, shocks: &[f64]) -> Result<Vec<f64>> {
         let (exog, mut values) = (self.fitted.origin().coming_regressors(future, horizon)?, shocks.to_vec());
+        let widening = self.fitted.origin().widening;
+        values.iter_mut().for_each(|shock| *shock *= widening);
         self.fitted.model.simulate(horizon, &slices(&exog), &mut values)?;
         self.fitted.transform.iter().for_each(|transform| transform.invert(&mut values));
         Ok(values)

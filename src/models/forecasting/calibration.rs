@@ -2,7 +2,7 @@
 //!
 //! A score is the size of a forecast's error over the standard deviation that the model gave it. At each step, the
 //! interval is the model's standard deviation times a quantile of that step's scores. Errors `h` steps ahead from
-//! consecutive origins overlap, so `n` of them count as `n / h`.
+//! origins `s` rows apart overlap if `h > s`, and `n` of them then count as `n s / h`.
 
 use std::f64::consts::FRAC_PI_2;
 
@@ -10,8 +10,12 @@ use crate::math::distributions::student_upper;
 
 /// The fewest independent scores whose order gives a quantile: enough for one at 95%.
 const RANKED: usize = 19;
+/// The most steps whose scores are kept to be ranked, which bounds a stored model's size.
+const RANKED_STEPS: usize = 12;
 /// With fewer scores than that, the model's own standard deviation is added to them with this weight.
 const PRIOR: f64 = 2.0;
+/// The sizes of overlapping errors are less alike than the errors: in a random walk they count for this many times more.
+const SIZES: f64 = 1.5;
 
 /// The scores of one step.
 #[derive(Clone, Debug)]
@@ -25,24 +29,32 @@ pub struct Scores {
 }
 
 impl Scores {
-    fn new(mut scores: Vec<f32>, step: usize) -> Self {
+    fn new(mut scores: Vec<f32>, step: usize, stride: usize) -> Self {
         let count = scores.len();
         let mean = scores.iter().copied().map(f64::from).sum::<f64>() / count as f64;
-        scores.truncate(if count >= RANKED * step { count } else { 0 });
+        scores.truncate(if step <= RANKED_STEPS && count >= RANKED * step.div_ceil(stride) { count } else { 0 });
         scores.sort_unstable_by(f32::total_cmp);
         Self { count: count as u8, mean, ranked: scores }
     }
 
     /// The half-width, in standard deviations, of the interval that holds the share `coverage` of errors.
-    fn width(&self, coverage: f64, step: usize) -> f64 {
+    fn width(&self, coverage: f64, step: usize, stride: Option<usize>) -> f64 {
+        let overlap = step.div_ceil(stride.unwrap_or(1));
         // A product that is whole but for rounding keeps its rank.
-        let rank = (coverage * (usize::from(self.count) + step) as f64 - 1e-9).ceil() as usize;
+        let rank = (coverage * (usize::from(self.count) + overlap) as f64 - 1e-9).ceil() as usize;
         if let Some(&score) = self.ranked.get(rank.saturating_sub(1)) {
             return f64::from(score);
         }
         // The mean size stands for a standard deviation, since one wild origin would swamp the mean square.
-        let independent = f64::from(self.count) / step as f64;
-        let spread = (PRIOR + independent * self.mean * FRAC_PI_2.sqrt()) / (PRIOR + independent);
+        let (count, overlap) = (f64::from(self.count), overlap as f64);
+        let independent =
+            if stride.is_some() { count.min(SIZES * (count + overlap - 1.0) / overlap) } else { count / overlap };
+        let found = self.mean * FRAC_PI_2.sqrt();
+        let spread = match stride {
+            // A geometric mean, since in an arithmetic one the model's own width would hide scores far below it.
+            Some(_) if found < 1.0 => found.max(0.01).powf(independent / (PRIOR + independent)),
+            _ => (PRIOR + independent * self.mean * FRAC_PI_2.sqrt()) / (PRIOR + independent),
+        };
         let width = spread * student_upper(0.5 * (1.0 - coverage), PRIOR + independent);
         self.ranked.last().map_or(width, |&largest| width.max(f64::from(largest)))
     }
@@ -53,6 +65,8 @@ impl Scores {
 pub struct Calibration {
     /// The number of steps that were asked for.
     pub horizon: usize,
+    /// The rows from one origin to the next. A model of format version 1 has none, and keeps the widths that it had.
+    pub stride: Option<usize>,
     /// The scores of each variable at each of the first steps, as far as they have any.
     pub steps: Vec<Scores>,
     /// Scores like `steps`, from forecasts that were given the future of every input; empty unless an input has a
@@ -62,14 +76,14 @@ pub struct Calibration {
 
 impl Calibration {
     /// From the scores of each step and variable, for [`Self::steps`] and [`Self::given`]. `None` if there are none.
-    pub fn new(horizon: usize, scores: [Vec<Vec<f32>>; 2], variables: usize) -> Option<Self> {
+    pub fn new(horizon: usize, stride: usize, scores: [Vec<Vec<f32>>; 2], variables: usize) -> Option<Self> {
         let [steps, given] = scores.map(|scores| {
             let scored = scores.into_iter().take_while(|scores| !scores.is_empty()).enumerate();
-            let mut steps: Vec<_> = scored.map(|(i, scores)| Scores::new(scores, 1 + i / variables)).collect();
+            let mut steps: Vec<_> = scored.map(|(i, scores)| Scores::new(scores, 1 + i / variables, stride)).collect();
             steps.truncate(steps.len() - steps.len() % variables);
             steps
         });
-        (!steps.is_empty()).then_some(Self { horizon, steps, given })
+        (!steps.is_empty()).then_some(Self { horizon, stride: Some(stride), steps, given })
     }
 
     /// The sets of scores that apply when some modelled inputs are given, some are forecast, or both.
@@ -87,6 +101,8 @@ impl Calibration {
 pub struct CalibratedErrors<'a> {
     /// One set of scores, or two of which the wider counts.
     pub sets: Vec<&'a [Scores]>,
+    /// See [`Calibration::stride`].
+    pub stride: Option<usize>,
     /// The missing rows before the forecast's first step. Scores count their steps from the last observed row.
     pub passed: u64,
     /// The number of variables.
@@ -103,7 +119,8 @@ impl CalibratedErrors<'_> {
     fn widths_from(&self, set: &[Scores], coverage: f64, count: usize) -> Vec<f64> {
         let skipped = self.variables * self.passed.min(set.len() as u64) as usize;
         let own = set.iter().take(skipped + count).enumerate();
-        let mut widths: Vec<f64> = own.map(|(i, scores)| scores.width(coverage, 1 + i / self.variables)).collect();
+        let mut widths: Vec<f64> =
+            own.map(|(i, scores)| scores.width(coverage, 1 + i / self.variables, self.stride)).collect();
         // Steps without scores repeat the last that has any.
         for i in widths.len()..skipped + count {
             widths.push(i.checked_sub(self.variables).map_or(f64::NAN, |i| widths[i]));

@@ -24,6 +24,8 @@ pub struct ForecastOrigin<'a> {
     pub residuals: Option<&'a Residuals>,
     /// What intervals take their widths from, if not a distribution of shocks.
     pub calibration: Option<&'a Calibration>,
+    /// The factor that widens every shock, for the error in the estimated parameters; one for none.
+    pub widening: f64,
     /// The missing rows since the last observed one.
     pub trailing_gap: &'a TrailingGap,
     /// The model's place in time, if it has one.
@@ -56,9 +58,7 @@ impl<'a> ForecastOrigin<'a> {
             Some(calibration) => ErrorShape::Calibrated(self.calibrated_errors(calibration, horizon, &exog)),
             None => ErrorShape::Parametric(self.model.shock_distribution()),
         };
-        // Resampled shocks add up over the steps in a way that only paths can show.
-        let is_resampled = self.residuals.is_some() && self.calibration.is_none();
-        self.build(horizon, &exog, draws, error, is_resampled)
+        self.build(horizon, &exog, draws, error, self.calibration.is_none())
     }
 
     /// The mean and standard deviation of that distribution, which often need no paths even if its tails do.
@@ -83,6 +83,7 @@ impl<'a> ForecastOrigin<'a> {
         for (path, shocks) in values.chunks_exact_mut(length).enumerate() {
             draws.fill(path, distribution, self.residuals, shocks);
         }
+        values.iter_mut().for_each(|shock| *shock *= self.widening);
         model.simulate(passed + horizon, &slices(&padded(exog, passed)), &mut values)?;
         Ok(match passed {
             0 => values,
@@ -108,19 +109,27 @@ impl<'a> ForecastOrigin<'a> {
         Ok(all)
     }
 
-    /// Simulates the steps whose variance has no formula, or every step if `is_resampled`.
+    /// Simulates the steps whose variance has no formula and, if `needs_tails`, those whose tails have none.
     fn build(
         &self,
         horizon: usize,
         exog: &[Vec<f64>],
         draws: Draws,
         error: ErrorShape<'a>,
-        is_resampled: bool,
+        needs_tails: bool,
     ) -> Result<Distribution<'a>> {
-        let ForecastMoments { mean, variance, .. } = self.moments(horizon, exog, draws)?;
-        let (cells, by_formula) = (mean.len(), if is_resampled { 0 } else { variance.len() });
+        let moments = self.moments(horizon, exog, draws)?;
+        let by_formula = match self.residuals {
+            _ if !needs_tails => moments.variance.len(),
+            // Resampled shocks add up over the steps in a way that only paths can show.
+            Some(_) => 0,
+            None => self.model.symmetric_steps(&moments),
+        };
+        let ForecastMoments { mean, variance, .. } = moments;
+        let cells = mean.len();
         let first_sampled = if matches!(error, ErrorShape::Calibrated(_)) { cells } else { by_formula };
-        let mut distribution = Distribution::new(mean, variance.into_iter().map(f64::sqrt).collect(), error);
+        let sigma = variance.into_iter().map(|variance| self.widening * variance.sqrt()).collect();
+        let mut distribution = Distribution::new(mean, sigma, error);
         if by_formula < cells {
             distribution = distribution.with_paths(self.paths(horizon, exog, draws)?, first_sampled);
         }
@@ -142,6 +151,11 @@ impl<'a> ForecastOrigin<'a> {
             }
         }
         let sets = calibration.sets(any_given, any_forecast);
-        CalibratedErrors { sets, passed: self.trailing_gap.rows, variables: self.model.width() }
+        CalibratedErrors {
+            sets,
+            stride: calibration.stride,
+            passed: self.trailing_gap.rows,
+            variables: self.model.width(),
+        }
     }
 }

@@ -18,6 +18,8 @@ pub struct TrailingGap {
     pub rows: u64,
     /// The model as it was earlier, if it needs that, and how many rows earlier.
     pub copy: Option<(Box<dyn Model>, usize)>,
+    /// The model as it was before the gap, if it has a clock. Values that arrive for these rows start again from it.
+    pub checkpoint: Option<Box<dyn Model>>,
 }
 
 /// True if a model needs the copy, and can use it without the regressors of the missing rows.

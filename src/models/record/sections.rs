@@ -9,11 +9,13 @@ use serde_bytes::ByteBuf;
 
 use super::{Decoder, Migrator};
 use crate::calendar::record::ClockRecord;
+use crate::models::data::arrivals::Arrivals;
 use crate::models::data::shocks::Residuals;
 use crate::models::fitted::Fitted;
 use crate::models::forecasting::calibration::{Calibration, Scores};
 use crate::models::forecasting::trailing_gap::TrailingGap;
 use crate::models::results::LogLikelihood;
+use crate::models::results::error_track::ErrorTrack;
 use crate::models::results::findings::{Code, Finding, Findings};
 use crate::models::results::uncertainty::Uncertainty;
 use crate::models::traits::Model;
@@ -45,6 +47,7 @@ codes!(Code as "a finding" {
 /// Declares the sections, each after its tag. One that is `None` takes no bytes.
 macro_rules! sections {
     ($($(#[$doc:meta])* $tag:literal => $name:ident: $record:ty,)*) => {
+        #[derive(Default)]
         pub struct Sections {
             $($(#[$doc])* $name: Option<$record>,)*
         }
@@ -78,6 +81,16 @@ sections! {
     7 => calibration: CalibrationRecord,
     /// The copy that a trailing gap keeps of the model, as a body without sections, and the rows that it lags by.
     8 => earlier_copy: (ByteBuf, usize),
+    /// The model from before a trailing gap, as a body without sections.
+    9 => checkpoint: ByteBuf,
+    /// The time of the last usable row, if missing ones follow it; and those of the usable rows around recent gaps.
+    10 => gaps: (Option<i64>, Vec<(i64, i64)>),
+    /// The number of rows of failed updates that are awaited, and their times.
+    11 => awaited: (u64, Vec<i64>),
+    /// The factor of `small_sample`.
+    12 => widening: f64,
+    /// The number of values that an automatic model has replaced because they were not positive.
+    13 => replaced: u64,
 }
 
 /// What every fitted model has.
@@ -98,6 +111,33 @@ struct Statistics {
     incomplete: u64,
     /// The number of missing rows since the last observed one.
     trailing_rows: u64,
+    /// The longest distance between two rows; zero if it is not known.
+    longest_jump: u64,
+    /// One for each variable, or none.
+    tracks: Vec<TrackRecord>,
+}
+
+/// One variable's size and recent errors, in a fixed number of bytes.
+#[derive(Serialize, Deserialize)]
+struct TrackRecord {
+    /// The upper half of the bits of the largest absolute value.
+    #[serde(with = "postcard::fixint::le")]
+    largest: u32,
+    /// The running means of the standardised errors and of their sizes, times 4,096.
+    #[serde(with = "postcard::fixint::le")]
+    bias: i16,
+    #[serde(with = "postcard::fixint::le")]
+    size: i16,
+}
+
+impl TrackRecord {
+    fn of(&ErrorTrack { largest, bias, size }: &ErrorTrack) -> Self {
+        Self { largest: (largest.to_bits() >> 32) as u32, bias, size }
+    }
+
+    fn open(self) -> ErrorTrack {
+        ErrorTrack { largest: f64::from_bits(u64::from(self.largest) << 32), bias: self.bias, size: self.size }
+    }
 }
 
 /// The number of scores, their mean, and all of them in order if they are enough to rank.
@@ -106,28 +146,31 @@ type ScoresRecord = (u8, f64, Vec<f32>);
 #[derive(Serialize, Deserialize)]
 struct CalibrationRecord {
     horizon: usize,
+    /// The rows between origins; none if it was made by the rule of format version 1.
+    stride: Option<usize>,
     steps: Vec<ScoresRecord>,
     given: Vec<ScoresRecord>,
 }
 
 impl CalibrationRecord {
-    fn of(Calibration { horizon, steps, given }: &Calibration) -> Self {
+    fn of(Calibration { horizon, stride, steps, given }: &Calibration) -> Self {
         let record = |scores: &Scores| (scores.count, scores.mean, scores.ranked.clone());
         let [steps, given] = [steps, given].map(|all| all.iter().map(record).collect());
-        Self { horizon: *horizon, steps, given }
+        Self { horizon: *horizon, stride: *stride, steps, given }
     }
 
     fn migrate(v1::Calibration { horizon, steps, given }: v1::Calibration) -> Self {
         let record = |v1::Scores { count, mean, ranked }| (count, mean, ranked);
         let [steps, given] = [steps, given].map(|all| all.into_iter().map(record).collect());
-        Self { horizon, steps, given }
+        Self { horizon, stride: None, steps, given }
     }
 
     fn open(self) -> Result<Calibration> {
+        require(self.stride != Some(0))?;
         require(!self.steps.is_empty() && self.steps.iter().chain(&self.given).all(|scores| scores.1 >= 0.0))?;
         let scores = |(count, mean, ranked)| Scores { count, mean, ranked };
         let [steps, given] = [self.steps, self.given].map(|all| all.into_iter().map(scores).collect());
-        Ok(Calibration { horizon: self.horizon, steps, given })
+        Ok(Calibration { horizon: self.horizon, stride: self.stride, steps, given })
     }
 }
 
@@ -138,7 +181,8 @@ impl Sections {
         let findings: Vec<_> =
             fitted.findings.0.iter().map(|finding| (finding.code.code(), finding.text.clone())).collect();
         let box_cox = fitted.box_cox().zip(fitted.transform.as_ref());
-        let TrailingGap { rows, ref copy } = fitted.trailing_gap;
+        let TrailingGap { rows, ref copy, ref checkpoint } = fitted.trailing_gap;
+        let Arrivals { longest_jump, gaps, last_usable, awaited, awaited_times } = fitted.arrivals.clone();
         let copy = copy.as_ref().map(|(copy, behind)| Ok((copy.writer()?.finish().into(), *behind))).transpose()?;
         Ok(Self {
             statistics: Some(Statistics {
@@ -151,6 +195,8 @@ impl Sections {
                 absent,
                 incomplete,
                 trailing_rows: rows,
+                longest_jump,
+                tracks: fitted.tracks.iter().map(TrackRecord::of).collect(),
             }),
             findings: (!findings.is_empty()).then_some(findings),
             clock: fitted.clock.as_ref().map(ClockRecord::from),
@@ -159,6 +205,11 @@ impl Sections {
             residuals: fitted.residuals.clone().map(|Residuals { values, mean, stretch }| (values, mean, stretch)),
             calibration: fitted.calibration.as_ref().map(CalibrationRecord::of),
             earlier_copy: copy,
+            checkpoint: checkpoint.as_ref().map(|model| Ok(model.writer()?.finish().into())).transpose()?,
+            gaps: (last_usable.is_some() || !gaps.is_empty()).then_some((last_usable, gaps)),
+            awaited: (awaited > 0).then_some((awaited, awaited_times)),
+            widening: fitted.widening,
+            replaced: fitted.replaced,
         })
     }
 
@@ -187,6 +238,8 @@ impl Sections {
                 absent,
                 incomplete,
                 trailing_rows: rows,
+                longest_jump: 0,
+                tracks: vec![],
             }),
             findings: Some(old.notes.into_iter().map(|note| (Code::Note.code(), note)).chain(status).collect()),
             clock: old.clock.map(|clock| ClockRecord::migrate(clock, old.model.ignores_absent_periods())),
@@ -195,6 +248,7 @@ impl Sections {
             residuals: old.residuals.map(|residuals| (residuals.values, residuals.mean, residuals.stretch)),
             calibration: old.calibration.map(CalibrationRecord::migrate),
             earlier_copy: copy,
+            ..Self::default()
         };
         Ok((old.model, sections))
     }
@@ -211,6 +265,8 @@ impl Sections {
             absent,
             incomplete,
             trailing_rows: rows,
+            longest_jump,
+            tracks,
         } = self.statistics.ok_or(Fault::Invalid)?;
         let nobs = u64::from(nobs);
         let uncertainty = Uncertainty { std_errors, correlations };
@@ -223,13 +279,24 @@ impl Sections {
         let residuals = self.residuals.map(|(values, mean, stretch)| Residuals { values, mean, stretch });
         require(residuals.as_ref().is_none_or(|residuals| !residuals.values.is_empty()))?;
         let finding = |(code, text)| Ok(Finding { code: Code::from_code(code)?, text });
-        let open_copy = |(body, behind): (ByteBuf, usize)| {
+        let open_copy = |body: ByteBuf| {
             let copy = decoder.read_bare(&body)?;
-            require(behind as u64 <= rows.min(v1::limits::ROWS_BEHIND))?;
-            require(copy.regressors() == model.regressors() && copy.variables() == model.variables())?;
-            Ok((copy, behind))
+            require(copy.regressors() == model.regressors() && copy.variables() == model.variables()).map(|()| copy)
         };
+        let lagging = |(body, behind): (ByteBuf, usize)| {
+            require(behind as u64 <= rows.min(v1::limits::ROWS_BEHIND)).and_then(|()| Ok((open_copy(body)?, behind)))
+        };
+        let (copy, checkpoint) =
+            (self.earlier_copy.map(lagging).transpose()?, self.checkpoint.map(open_copy).transpose()?);
+        require(tracks.is_empty() || tracks.len() == model.width())?;
+        require(self.replaced.is_none() || model.width() == 1)?;
+        let ((last_usable, gaps), (awaited, awaited_times)) =
+            (self.gaps.unwrap_or_default(), self.awaited.unwrap_or_default());
         Ok(Fitted {
+            widening: self.widening,
+            replaced: self.replaced,
+            tracks: tracks.into_iter().map(TrackRecord::open).collect(),
+            arrivals: Arrivals { longest_jump, gaps, last_usable, awaited, awaited_times },
             residuals,
             calibration: self.calibration.map(CalibrationRecord::open).transpose()?,
             findings: Findings(self.findings.into_iter().flatten().map(finding).collect::<Result<_>>()?),
@@ -240,7 +307,7 @@ impl Sections {
             incomplete,
             clock: self.clock.map(ClockRecord::open).transpose()?,
             first_time: self.first_time,
-            trailing_gap: TrailingGap { rows, copy: self.earlier_copy.map(open_copy).transpose()? },
+            trailing_gap: TrailingGap { rows, copy, checkpoint },
             ..Fitted::new(model, uncertainty, transform)
         })
     }

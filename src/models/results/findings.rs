@@ -138,10 +138,20 @@ impl Findings {
         self.push_front(Code::SimplerModel, cause);
     }
 
-    /// Adds a finding in place of any with the same code, so that raising it on every update takes no more room.
+    /// Adds a finding, or rewords the one with this code, so that raising it on every update takes no more room.
     pub fn raise(&mut self, code: Code, text: impl Into<String>) {
-        self.clear(code);
-        self.push(code, text);
+        match self.0.iter_mut().find(|finding| finding.code == code) {
+            Some(finding) => finding.text = text.into(),
+            None => self.push(code, text),
+        }
+    }
+
+    /// Raises a finding if there is a `cause` for it, and otherwise clears it.
+    pub fn set(&mut self, code: Code, cause: Option<String>) {
+        match cause {
+            Some(cause) => self.raise(code, cause),
+            None => self.clear(code),
+        }
     }
 
     /// Removes every finding with this code.

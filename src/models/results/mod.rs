@@ -1,5 +1,6 @@
 //! What a family gives back: parameters, likelihoods, predictions, findings, and descriptions of itself.
 
+pub mod error_track;
 pub mod findings;
 pub mod keywords;
 pub mod systems;

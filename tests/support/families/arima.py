@@ -3,7 +3,7 @@ from typing import get_args, get_type_hints
 import numpy as np
 import polars_tsa as tsa
 
-from support.examples import Example, Family, Stored
+from support.examples import AS_IF_KNOWN, Example, Family, Stored
 from support.simulated import arma, noise, seasonal, with_gaps
 
 
@@ -51,7 +51,7 @@ FAMILIES = [
         tsa.AutoARIMA,
         keywords={"period": 4, "max_models": 5},
         simple=Example(tsa.AutoARIMA(), with_season(1, -1, 0, 0)),
-        examples=[Example(tsa.AutoARIMA(4, max_order=(2, 1, 2)), with_season(1, -1, 0, 0))],
+        examples=[Example(tsa.AutoARIMA(4, max_order=(2, 1, 2)), with_season(1, -1, 0, 0), update_options=AS_IF_KNOWN)],
         stored={
             "capped": Stored(tsa.AutoARIMA(max_models=3), Y + X, exog={"x": X}, shows="cap of 3 models"),
             "short": Stored(tsa.AutoARIMA(12), [12.0, 15, 11, 14, 13], shows="fallback"),

@@ -3,6 +3,7 @@ from functools import partial
 from typing import get_args, get_type_hints
 
 import numpy as np
+import polars as pl
 import polars_tsa as tsa
 
 from support.examples import Example, Family, Stored
@@ -16,6 +17,10 @@ def returns(n, seed=0):
 def held(fit, sample):
     """The variance before the first row is taken from the data too."""
     residuals = tsa.residuals(sample.y, fit, kind="innovation")
+    # After a gap, an ARMA mean's error is larger than its shock, by the sigma of a model whose shocks have size one.
+    arma = {name: value for name, value in fit.params.items() if name[:2] in ("ar", "ma")}
+    unit = tsa.GARCH(arma=fit.spec.arma, presample=1, fixed=arma | {"mean": 0, "omega": 1, "alpha1": 0, "beta1": 0})
+    residuals = residuals / pl.DataFrame({"y": sample.y}).select(tsa.expr("y").volatility(unit))["y"].to_numpy()
     return dataclasses.replace(fit.spec, presample=fit.spec.presample or np.nanmean(residuals**2), fixed=fit.params)
 
 

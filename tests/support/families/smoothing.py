@@ -3,7 +3,7 @@ from functools import partial
 import numpy as np
 import polars_tsa as tsa
 
-from support.examples import Example, Family, Stored
+from support.examples import AS_IF_KNOWN, Example, Family, Stored
 from support.simulated import seasonal, with_gaps
 
 
@@ -46,7 +46,7 @@ FAMILIES = [
         tsa.AutoETS,
         keywords={"period": 4, "trend": None},
         simple=example(tsa.AutoETS()),
-        examples=[example(tsa.AutoETS(4))],
+        examples=[example(tsa.AutoETS(4), update_options=AS_IF_KNOWN)],
         stored={"short": Stored(tsa.AutoETS(12), Y[:5], shows="fallback")},
     ),
     Family(

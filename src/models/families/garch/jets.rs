@@ -82,6 +82,11 @@ impl<'a, V: Vector> Shocks<'a, V> {
                 target[i] = target[i] + source[count];
             }
         }
+        if let Some(&weight) = self.sample.weights.get(t) {
+            for e in &mut self.e {
+                *e = *e * V::splat(weight);
+            }
+        }
         (!y.is_nan()).then_some((self.e[count], &self.e[..count]))
     }
 }

@@ -20,6 +20,7 @@ mod density;
 mod equation;
 mod estimate;
 mod first_order;
+mod gaps;
 mod general;
 mod jets;
 mod layout;

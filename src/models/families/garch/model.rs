@@ -1,16 +1,18 @@
 //! A fitted GARCH model: filtering, forecasting and simulation.
 
 use super::equation;
+use super::gaps::StalePrices;
 use super::layout::Layout;
 use super::recursion::{Recursion, State};
 use super::spec::GarchSpec;
 use crate::error::{Result, call_error, data_error};
 use crate::math::distributions::Standardised;
+use crate::math::linalg::{Matrix, dot};
 use crate::models::capabilities::{Capabilities, Regression, ResidualChecks, Volatility};
 use crate::models::data::arma::Arma;
 use crate::models::data::rows::Data;
 use crate::models::data::rules::DataRules;
-use crate::models::data::shocks::Draws;
+use crate::models::data::shocks::{Draws, draw, mix};
 use crate::models::results::keywords::{Keywords, Value};
 use crate::models::results::{ForecastMoments, LogLikelihood, Parameter, Predictions};
 use crate::models::traits::{Estimator, Model};
@@ -22,6 +24,7 @@ pub struct Garch {
     pub spec: GarchSpec,
     pub(super) values: Vec<f64>,
     pub(super) state: State,
+    pub(super) stale: StalePrices,
 }
 
 impl Garch {
@@ -32,9 +35,11 @@ impl Garch {
         data: &Data,
         predictions: Option<&mut Predictions>,
     ) -> Result<(Self, LogLikelihood)> {
-        let state = Recursion::new(Layout::of(&spec), &values).start(spec.presample, data.y, &data.columns());
-        let mut model = Self { spec, values, state };
-        model.advance(data, predictions).map(|likelihood| (model, likelihood))
+        let stale = StalePrices::before(data.y);
+        let traded = { stale }.mask(data.y);
+        let state = Recursion::new(Layout::of(&spec), &values).start(spec.presample, &traded, &data.columns());
+        let mut model = Self { spec, values, state, stale };
+        model.filter(data, false, predictions).map(|likelihood| (model, likelihood))
     }
 
     /// The model before any row, at `presample` or else at its long-run level.
@@ -45,7 +50,24 @@ impl Garch {
             (None, Some(s)) => recursion.resting_at(s),
             (None, None) => return Err(call_error!("the model has no long-run variance, so presample is needed")),
         };
-        Ok(Self { spec, values, state })
+        Ok(Self { spec, values, state, stale: StalePrices::default() })
+    }
+
+    /// See [`Recursion::filter`].
+    fn filter(
+        &mut self,
+        data: &Data,
+        is_guarded: bool,
+        predictions: Option<&mut Predictions>,
+    ) -> Result<LogLikelihood> {
+        let recursion = Recursion::new(Layout::of(&self.spec), &self.values);
+        let likelihood =
+            recursion.filter(&mut self.state, &self.stale.mask(data.y), &data.columns(), is_guarded, predictions);
+        let next = recursion.variance(recursion.level(&self.state));
+        if !self.state.variance_terms.iter().chain(&self.state.mean_terms).chain([&next]).all(|part| part.is_finite()) {
+            return Err(data_error!("the variance overflowed: the values are too large for the model"));
+        }
+        Ok(likelihood)
     }
 
     fn recursion(&self) -> Recursion<'_> {
@@ -103,13 +125,7 @@ impl Model for Garch {
     }
 
     fn advance(&mut self, data: &Data, predictions: Option<&mut Predictions>) -> Result<LogLikelihood> {
-        let recursion = Recursion::new(Layout::of(&self.spec), &self.values);
-        let likelihood = recursion.filter(&mut self.state, data.y, &data.columns(), predictions);
-        let next = recursion.variance(recursion.level(&self.state));
-        if !self.state.variance_terms.iter().chain(&self.state.mean_terms).chain([&next]).all(|part| part.is_finite()) {
-            return Err(data_error!("the variance overflowed: the values are too large for the model"));
-        }
-        Ok(likelihood)
+        self.filter(data, true, predictions)
     }
 
     fn refilter(&self, data: &Data, predictions: &mut Predictions) -> Result<()> {
@@ -125,18 +141,38 @@ impl Model for Garch {
         let mean = (0..horizon)
             .map(|t| recursion.regression(exog, t) + recursion.add_to_mean(&mut state.mean_terms, 0.0))
             .collect();
-        Ok(ForecastMoments { mean, variance: recursion.error_variances(&shock_variance), shock_variance })
+        Ok(ForecastMoments { mean, variance: recursion.error_variances(&self.state, &shock_variance), shock_variance })
     }
 
     fn simulate(&self, horizon: usize, exog: &[&[f64]], paths: &mut [f64]) -> Result<()> {
         let (recursion, mut state) = (self.recursion(), self.state.clone());
-        for path in paths.chunks_exact_mut(horizon) {
+        let (cap, size) = (recursion.shock_cap(), state.mean_terms.len());
+        let variance = recursion.variance(recursion.level(&state));
+        let mean_error = Matrix::from_values(size, state.mean_error.0.iter().map(|entry| entry * variance).collect());
+        let (root, mut z) = (mean_error.filter(|error| error.rows() > 0).map(|error| error.root()), vec![0.0; size]);
+        for (number, path) in (0..).zip(paths.chunks_exact_mut(horizon)) {
             state.restore(&self.state);
+            if let Some(root) = &root {
+                draw(mix(path[0].to_bits(), number), Standardised::Normal, None, &mut z);
+                state.mean_terms.iter_mut().enumerate().for_each(|(i, term)| *term += dot(&root[i], &z));
+            }
             for (t, value) in path.iter_mut().enumerate() {
-                *value = recursion.regression(exog, t) + recursion.respond(&mut state, *value).0;
+                *value = recursion.regression(exog, t) + recursion.respond(&mut state, *value, cap).0;
             }
         }
         Ok(())
+    }
+
+    fn notes(&self) -> Vec<String> {
+        let (stale, restarts) = (self.stale.total, self.state.restarts);
+        let stale = (stale > 0).then(|| format!("{stale} of the returns in long runs of zeros treated as missing"));
+        let restarts = (restarts > 0).then(|| {
+            format!(
+                "the variance drifted off and was restarted {restarts} time{}",
+                if restarts == 1 { "" } else { "s" }
+            )
+        });
+        stale.into_iter().chain(restarts).collect()
     }
 
     fn capabilities(&self) -> Capabilities<'_> {
@@ -176,6 +212,11 @@ impl Volatility for Garch {
 
     fn persistence(&self) -> f64 {
         if self.spec.kind.is_integrated() { 1.0 } else { self.recursion().persistence() }
+    }
+
+    fn relative_sigma(&self) -> f64 {
+        let recursion = self.recursion();
+        recursion.variance(recursion.level(&self.state)).sqrt() / self.state.recent_sigma()
     }
 
     fn half_life(&self) -> f64 {

@@ -1,10 +1,10 @@
 //! Expected variances, ahead and in the long run.
 //!
 //! The expectation of `s` follows the recursion with expected news, which settles every kind whose `s` is the variance.
-//! With normal shocks, EGARCH has a closed form too. The others are simulated.
+//! EGARCH has a closed form with normal shocks, and is integrated numerically with capped t shocks. APARCH is simulated.
 
 use super::density::absolute_moment;
-use super::recursion::{Recursion, State};
+use super::recursion::{CAPPED_TAIL, Recursion, State};
 use super::spec::Kind;
 use crate::error::Result;
 use crate::math::distributions::normal_below;
@@ -15,6 +15,22 @@ use crate::models::data::shocks::{Draws, draw};
 const LONG_PATH: usize = 250_000;
 /// The most lags that the long-run variance of EGARCH is summed over.
 const LONG_RESPONSE: usize = 100_000;
+
+/// The nodes and weights of a quadrature over `min(abs z, cap)`, for a standardised t shock `z`.
+fn capped_sizes(nu: f64, cap: f64) -> Vec<(f64, f64)> {
+    const NODES: usize = 64;
+    // The midpoint rule in `asinh z`, which spreads the nodes over a heavy tail.
+    let scale = (1.0 - 2.0 / nu).sqrt();
+    let node = |i: usize| {
+        let u = (cap / scale).asinh() * (i as f64 + 0.5) / NODES as f64;
+        (scale * u.sinh(), u.cosh() * (-0.5 * (nu + 1.0) * (u.sinh().powi(2) / nu).ln_1p()).exp())
+    };
+    let mut nodes: Vec<(f64, f64)> = (0..NODES).map(node).collect();
+    let total: f64 = nodes.iter().map(|node| node.1).sum();
+    nodes.iter_mut().for_each(|node| node.1 *= (1.0 - 2.0 * CAPPED_TAIL) / total);
+    nodes.push((cap, 2.0 * CAPPED_TAIL));
+    nodes
+}
 
 impl Recursion<'_> {
     /// The share of a change in the expected `s` that carries over into later ones.
@@ -41,7 +57,7 @@ impl Recursion<'_> {
     }
 
     fn needs_simulation(&self) -> bool {
-        self.delta != 2.0 || (self.layout.kind == Kind::Egarch && self.layout.nu.is_some())
+        self.delta != 2.0
     }
 
     /// The long-run variance of the shocks, if they have one.
@@ -50,7 +66,9 @@ impl Recursion<'_> {
         if self.needs_simulation() {
             let (mut state, mut shocks) = (self.resting_at(s), vec![0.0; LONG_PATH]);
             draw(0, self.layout.distribution(self.values), None, &mut shocks);
-            return Some(shocks.iter().map(|&z| self.respond(&mut state, z).1).sum::<f64>() / LONG_PATH as f64);
+            return Some(
+                shocks.iter().map(|&z| self.respond(&mut state, z, f64::INFINITY).1).sum::<f64>() / LONG_PATH as f64,
+            );
         } else if self.layout.kind != Kind::Egarch {
             return Some(s);
         }
@@ -59,7 +77,7 @@ impl Recursion<'_> {
         settled.next().map(|terms| (s + terms.iter().sum::<f64>()).exp())
     }
 
-    /// For EGARCH with normal shocks, `ln E exp` of what one shock adds to each later `s`. That is
+    /// For EGARCH, `ln E exp` of what one shock adds to each later `s`. That is
     /// `a (abs z - E abs z) + g z`, where `a` and `g` are the responses of the recursion to `alpha` and `gamma`.
     fn log_inflations(&self, lags: usize) -> Vec<f64> {
         let [sizes, signs] = [&self.layout.alpha, &self.layout.gamma].map(|range| {
@@ -67,6 +85,18 @@ impl Recursion<'_> {
             divide(&terms(&self.values[self.layout.beta.clone()], 1.0, 1), &mut response);
             response
         });
+        if let Some(nu) = self.layout.nu {
+            let nodes = capped_sizes(self.values[nu], self.shock_cap());
+            // The sign of a shock is independent of its size. Summing `exp - 1` keeps the digits of a small response.
+            let term = |(a, g): (f64, f64)| {
+                let excess = |&(z, weight): &(f64, f64)| {
+                    let centred = a * (z - self.moment);
+                    0.5 * weight * ((centred + g * z).exp_m1() + (centred - g * z).exp_m1())
+                };
+                if a.abs() + g.abs() < 1e-16 { 0.0 } else { nodes.iter().map(excess).sum::<f64>().ln_1p() }
+            };
+            return sizes.into_iter().zip(signs).map(term).collect();
+        }
         let half = |c: f64| (0.5 * c * c).exp() * normal_below(c);
         let term = |(a, g): (f64, f64)| match a.abs() + g.abs() {
             // The exact form would be mostly rounding error.
@@ -86,7 +116,7 @@ impl Recursion<'_> {
                 draws.fill(path, self.layout.distribution(self.values), None, &mut shocks);
                 now.restore(state);
                 for (mean, &z) in variances.iter_mut().zip(&shocks) {
-                    *mean += (self.respond(&mut now, z).1 - *mean) / (path + 1) as f64;
+                    *mean += (self.respond(&mut now, z, f64::INFINITY).1 - *mean) / (path + 1) as f64;
                 }
             }
             return Ok(variances);
@@ -103,10 +133,13 @@ impl Recursion<'_> {
 
     /// The variance of each coming `u`, given those of the shocks. It carries the covariance of [`State::mean_terms`]
     /// forward.
-    pub fn error_variances(&self, shock_variances: &[f64]) -> Vec<f64> {
+    pub fn error_variances(&self, state: &State, shock_variances: &[f64]) -> Vec<f64> {
         let (layout, size) = (&self.layout, self.layout.mean_reach() + 1);
         let (ar, gain) = (|i| self.at(&layout.ar, i), |i| self.at(&layout.ar, i) + self.at(&layout.ma, i));
         let (mut now, mut next) = (vec![0.0; size * size], vec![0.0; size * size]);
+        for (n, entry) in state.mean_error.0.iter().enumerate() {
+            now[n / (size - 1) * size + n % (size - 1)] = entry * shock_variances[0];
+        }
         let step = |&h: &f64| {
             for (i, j) in (0..size - 1).flat_map(|i| (0..size - 1).map(move |j| (i, j))) {
                 let carried =

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::gaps::{MeanError, StalePrices};
 use super::layout::Layout;
 use super::model::Garch;
 use super::recursion::State;
@@ -45,6 +46,14 @@ pub struct Record {
     variance_terms: Vec<f64>,
     /// What they add to each coming mean.
     mean_terms: Vec<f64>,
+    /// The covariance that gaps have left in those, row after row and in units of a shock's variance; empty if none.
+    mean_error: Vec<f64>,
+    /// The running mean size of the shocks; zero if it is not known.
+    recent_size: f64,
+    /// The number of times that the variance has been restarted from that.
+    restarts: u64,
+    /// The length of the current run of zero returns, the number taken as missing, and whether zero is the usual value.
+    stale: (u32, u64, bool),
 }
 
 impl From<v1::Garch> for Record {
@@ -65,6 +74,10 @@ impl From<v1::Garch> for Record {
             values,
             variance_terms,
             mean_terms,
+            mean_error: vec![],
+            recent_size: 0.0,
+            restarts: 0,
+            stale: (0, 0, false),
         }
     }
 }
@@ -74,7 +87,7 @@ impl Family for Garch {
     type Record = Record;
 
     fn to_record(&self) -> Result<Record> {
-        let Self { spec, values, state } = self.clone();
+        let Self { spec, values, state, stale } = self.clone();
         Ok(Record {
             p: spec.p,
             q: spec.q,
@@ -89,6 +102,10 @@ impl Family for Garch {
             values,
             variance_terms: state.variance_terms,
             mean_terms: state.mean_terms,
+            mean_error: state.mean_error.0,
+            recent_size: state.recent_size,
+            restarts: state.restarts,
+            stale: (stale.run, stale.total, stale.is_zero_usual),
         })
     }
 
@@ -107,11 +124,21 @@ impl Family for Garch {
             fixed: Fixed(record.fixed),
             regressors: record.regressors,
         };
-        let (layout, state) =
-            (Layout::of(&spec), State { variance_terms: record.variance_terms, mean_terms: record.mean_terms });
+        let (layout, state) = (
+            Layout::of(&spec),
+            State {
+                variance_terms: record.variance_terms,
+                mean_terms: record.mean_terms,
+                mean_error: MeanError(record.mean_error),
+                recent_size: record.recent_size,
+                restarts: record.restarts,
+            },
+        );
         require(values.len() == layout.count && values.iter().all(|value| value.is_finite()))?;
         require(state.variance_terms.len() == layout.reach() && state.mean_terms.len() == layout.mean_reach())?;
         require(layout.nu.is_none_or(|i| values[i] > 2.0) && layout.delta.is_none_or(|i| values[i] > 0.0))?;
-        Ok(Self { spec, values, state })
+        require([0, layout.mean_reach().pow(2)].contains(&state.mean_error.0.len()))?;
+        let (run, total, is_zero_usual) = record.stale;
+        Ok(Self { spec, values, state, stale: StalePrices { run, total, is_zero_usual } })
     }
 }

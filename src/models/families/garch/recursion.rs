@@ -3,21 +3,51 @@
 //! `s[t] = omega + sum news_i(t - i) + sum beta_j s[t-j]`, with each kind's `s` and news as tabulated in [`super`].
 
 use super::density;
+use super::gaps::MeanError;
 use super::layout::Layout;
 use super::spec::Kind;
+use crate::math::distributions::Standardised;
 use crate::math::elementary::LogSum;
 use crate::models::results::{LogLikelihood, Predictions};
 
+/// The weight of each shock in [`State::recent_size`].
+const RECENT: f64 = 0.06;
+/// The mean size of a normal shock, in standard deviations.
+const MEAN_SIZE: f64 = 0.8;
+/// An updated EGARCH filter is restarted once its sigma leaves this range around that of the recent shocks.
+const PLAUSIBLE: (f64, f64) = (0.4, 5.0);
+/// With t errors, EGARCH looks ahead with shocks capped at the size that each tail passes with this probability.
+pub const CAPPED_TAIL: f64 = 0.0005;
+
 /// What the rows so far contribute to the coming ones.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct State {
     /// The terms known so far of each coming `s`, leaving out omega.
     pub variance_terms: Vec<f64>,
     /// The terms known so far of each coming `u`.
     pub mean_terms: Vec<f64>,
+    /// What gaps have left unknown of those terms.
+    pub mean_error: MeanError,
+    /// The running mean size of the shocks, leaving out returns of zero; zero before the first.
+    pub recent_size: f64,
+    /// The number of times that an EGARCH filter has been restarted from that size.
+    pub restarts: u64,
 }
 
 impl State {
+    /// Takes account of the size of the shock `e` of a return `y`.
+    #[inline]
+    pub fn see(&mut self, y: f64, e: f64) {
+        if y != 0.0 && !e.is_nan() {
+            self.recent_size += RECENT * (e.abs() - self.recent_size);
+        }
+    }
+
+    /// The standard deviation that the recent shocks show.
+    pub fn recent_sigma(&self) -> f64 {
+        self.recent_size / MEAN_SIZE
+    }
+
     /// Copies another state of the same model, without allocating.
     pub fn restore(&mut self, other: &Self) {
         self.variance_terms.clone_from(&other.variance_terms);
@@ -144,17 +174,48 @@ impl<'a> Recursion<'a> {
     /// Moves past a row whose variance is `h` and whose shock is `e`, which may be missing.
     #[inline]
     pub fn absorb(&self, state: &mut State, e: f64, h: f64) {
+        self.absorb_news(state, e, h);
+        self.add_to_mean(&mut state.mean_terms, if e.is_nan() { 0.0 } else { e });
+    }
+
+    /// Moves only the variance past such a row.
+    #[inline]
+    fn absorb_news(&self, state: &mut State, e: f64, h: f64) {
         let s = self.level(state);
         if e.is_nan() {
             self.add_expected_news(state, s);
         } else {
             self.add_news(state, s, |lag| self.news(lag, e, h));
         }
-        self.add_to_mean(&mut state.mean_terms, if e.is_nan() { 0.0 } else { e });
+    }
+
+    fn restart_if_adrift(&self, state: &mut State, e: f64) {
+        let (sigma, recent) = (self.variance(self.level(state)).sqrt(), state.recent_sigma());
+        if !(PLAUSIBLE.0 * recent..=PLAUSIBLE.1 * recent.max(e.abs())).contains(&sigma) {
+            let s = self.level_of(recent * recent);
+            state.variance_terms = self.resting_at(s).variance_terms;
+            state.variance_terms[0] = s - self.values[self.layout.omega];
+            state.restarts = state.restarts.saturating_add(1);
+        }
+    }
+
+    /// The largest standardised shock whose news counts when looking ahead. Without a cap, t errors would give
+    /// EGARCH an infinite expected variance from the second step on.
+    pub fn shock_cap(&self) -> f64 {
+        match self.layout.distribution(self.values) {
+            shocks @ Standardised::StudentT(_) if self.layout.kind == Kind::Egarch => {
+                shocks.upper_quantile(CAPPED_TAIL)
+            }
+            _ => f64::INFINITY,
+        }
     }
 
     fn empty_state(&self) -> State {
-        State { variance_terms: vec![0.0; self.layout.reach()], mean_terms: vec![0.0; self.layout.mean_reach()] }
+        State {
+            variance_terms: vec![0.0; self.layout.reach()],
+            mean_terms: vec![0.0; self.layout.mean_reach()],
+            ..State::default()
+        }
     }
 
     /// The state after `s` has long had this value, and the news has been as expected.
@@ -167,9 +228,10 @@ impl<'a> Recursion<'a> {
     /// The state before a sample, given the variance then or else taking it from the sample.
     pub fn start(&self, presample: Option<f64>, y: &[f64], exog: &[&[f64]]) -> State {
         let (mut mean_terms, mut shocks) = (self.empty_state().mean_terms, Vec::new());
+        let weights = MeanError::weights(&self.values[self.layout.ar.clone()], &self.values[self.layout.ma.clone()], y);
         for (t, y) in y.iter().enumerate().filter(|_| presample.is_none()) {
             let e = y - self.regression(exog, t) - mean_terms.first().unwrap_or(&0.0);
-            shocks.extend((!e.is_nan()).then_some(e));
+            shocks.extend((!e.is_nan()).then(|| e * weights.get(t).unwrap_or(&1.0)));
             self.add_to_mean(&mut mean_terms, if e.is_nan() { 0.0 } else { e });
         }
         let mean = |of: &dyn Fn(f64) -> f64| shocks.iter().map(|&e| of(e)).sum::<f64>() / shocks.len() as f64;
@@ -186,23 +248,29 @@ impl<'a> Recursion<'a> {
     }
 
     /// Moves `state` past the rows of `y`.
+    ///
+    /// A shock can lower EGARCH's variance, which makes the next one larger still in its units. Estimates avoid that on
+    /// their own rows, but nothing keeps new rows from it. With `is_guarded`, a filter that drifts off is restarted.
     pub fn filter(
         &self,
         state: &mut State,
         y: &[f64],
         exog: &[&[f64]],
+        is_guarded: bool,
         mut predictions: Option<&mut Predictions>,
     ) -> LogLikelihood {
         let nu = self.layout.nu.map(|i| self.values[i]);
         let (mut log_variances, mut log_misfit, mut misfit, mut used) = (LogSum::zero(), LogSum::zero(), 0.0, 0);
         for (t, y) in y.iter().enumerate() {
             let mean = self.regression(exog, t) + state.mean_terms.first().unwrap_or(&0.0);
-            let (e, h) = (y - mean, self.variance(self.level(state)));
+            let (error, h, ratio) = (y - mean, self.variance(self.level(state)), state.mean_error.ratio());
+            // After a gap, part of the error comes from the missing shocks, and is no news of the variance.
+            let e = if ratio == 1.0 { error } else { error / ratio.sqrt() };
             if let Some(predictions) = predictions.as_deref_mut() {
-                predictions.push(mean, h);
+                predictions.push(mean, h * ratio);
             }
             if !e.is_nan() {
-                log_variances.push(h);
+                log_variances.push(h * ratio);
                 log_variances.rescale();
                 match nu {
                     Some(nu) => log_misfit.push(1.0 + e * e / (h * (nu - 2.0))),
@@ -211,7 +279,20 @@ impl<'a> Recursion<'a> {
                 log_misfit.rescale();
                 used += 1;
             }
-            self.absorb(state, e, h);
+            self.absorb_news(state, e, h);
+            self.add_to_mean(&mut state.mean_terms, if error.is_nan() { 0.0 } else { error });
+            state.mean_error.advance(
+                &self.values[self.layout.ar.clone()],
+                &self.values[self.layout.ma.clone()],
+                !e.is_nan(),
+            );
+            if state.recent_size == 0.0 {
+                state.recent_size = MEAN_SIZE * h.sqrt();
+            }
+            state.see(*y, e);
+            if is_guarded && self.layout.kind == Kind::Egarch && !e.is_nan() {
+                self.restart_if_adrift(state, e);
+            }
         }
         LogLikelihood {
             loglik: -density::total(nu, used as f64, log_variances.value(), misfit + log_misfit.value()),
@@ -220,11 +301,13 @@ impl<'a> Recursion<'a> {
     }
 
     /// Moves `state` past a row with the standardised shock `z`. Returns its `u` and its variance.
+    /// The shock's news is that of one no larger than `cap`.
     #[inline]
-    pub fn respond(&self, state: &mut State, z: f64) -> (f64, f64) {
+    pub fn respond(&self, state: &mut State, z: f64, cap: f64) -> (f64, f64) {
         let h = self.variance(self.level(state));
         let u = state.mean_terms.first().unwrap_or(&0.0) + z * h.sqrt();
-        self.absorb(state, z * h.sqrt(), h);
+        self.absorb_news(state, z.max(-cap).min(cap) * h.sqrt(), h);
+        self.add_to_mean(&mut state.mean_terms, z * h.sqrt());
         (u, h)
     }
 }

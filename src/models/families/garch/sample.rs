@@ -1,5 +1,6 @@
 //! Returns made ready for estimation: less a first estimate of their mean, and scaled so that shocks have size one.
 
+use super::gaps::MeanError;
 use super::layout::Layout;
 use super::spec::{GarchSpec, Kind};
 use crate::error::{Result, data_error};
@@ -25,6 +26,8 @@ pub struct Sample {
     pub frames: Vec<(f64, f64)>,
     /// The first estimates of the ARMA coefficients.
     pub arma: Vec<f64>,
+    /// With those, the factor that takes each row's error to the size of its shock; empty if there are no gaps.
+    pub weights: Vec<f64>,
     /// The mean and the mean square of `y`.
     moments: (f64, f64),
     /// The variance before the sample, if the spec gives it.
@@ -77,9 +80,12 @@ impl Sample {
                 .take(layout.omega - layout.ar.start)
                 .map(|first| first.value)
                 .collect(),
+            weights: vec![],
             moments: ((observed.mean - centre) * scale, square * scale * scale),
             given: spec.presample.map(|variance| variance * scale * scale),
         };
+        let (ar, ma) = sample.arma.split_at(layout.ar.len().min(sample.arma.len()));
+        sample.weights = MeanError::weights(ar, ma, data.y);
         layout.mean.into_iter().for_each(|i| sample.frames[i] = (centre, unit));
         sample.frames[layout.omega].1 = if layout.kind == Kind::Egarch { 1.0 } else { unit * unit };
         sample.frames[layout.gamma.clone()].fill((0.0, if layout.kind == Kind::Agarch1 { unit } else { 1.0 }));

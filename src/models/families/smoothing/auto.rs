@@ -1,5 +1,7 @@
 //! ETS with its form chosen for each series, by the least information criterion among the stable candidates.
 
+use std::sync::Arc;
+
 use serde::Deserialize;
 
 use super::estimate::estimate;
@@ -15,7 +17,7 @@ use crate::models::data::rules::DataRules;
 use crate::models::fitting::fixed::Fixed;
 use crate::models::fitting::inference::{Criterion, STOPPED_SHORT};
 use crate::models::results::{Candidate, LogLikelihood, Predictions};
-use crate::models::traits::{Estimate, Estimator};
+use crate::models::traits::{Estimate, Estimator, Model};
 use crate::series::observed::Observed;
 
 /// Criteria closer than this are tied, and the earlier model wins.
@@ -36,6 +38,21 @@ pub struct AutoEts {
     damped: Vec<bool>,
     criterion: Criterion,
     fixed: Fixed,
+}
+
+/// A candidate that may win.
+struct Scored<'a> {
+    score: f64,
+    /// Its row in the table of candidates.
+    place: usize,
+    spec: SmoothingSpec,
+    sample: &'a Sample,
+    optimum: Point,
+}
+
+/// The place of the candidate with the least score.
+fn best(scored: &[Scored]) -> Option<usize> {
+    (0..scored.len()).reduce(|best, next| if scored[next].score < scored[best].score - TIE { next } else { best })
 }
 
 impl AutoEts {
@@ -70,13 +87,13 @@ impl AutoEts {
         }
         let skipped = shapes.extract_if(.., |shape| observed.count < 2 * shape.seasons()).count();
         let samples = [Sample::new(data.y, false), Sample::new(data.y, true)];
-        let (mut table, mut best) = (Vec::new(), None::<(f64, usize, SmoothingSpec, &Sample, Point)>);
+        let (mut table, mut scored) = (Vec::new(), Vec::<Scored>::new());
         for spec in shapes.into_iter().map(SmoothingSpec::free) {
             let sample = samples[usize::from(spec.shape.is_linear())].as_ref().map_err(Clone::clone)?;
             let problem = Problem::new(&spec, sample);
             let criteria = |loglik| LogLikelihood { loglik, used: sample.count as u64 }.criteria(problem.estimated);
-            let loglik_to_beat =
-                best.as_ref().map_or(f64::NEG_INFINITY, |best| 0.5 * (criteria(0.0)[self.criterion as usize] - best.0));
+            let loglik_to_beat = best(&scored)
+                .map_or(f64::NEG_INFINITY, |i| 0.5 * (criteria(0.0)[self.criterion as usize] - scored[i].score));
             let optimum = match problem.search::<V>(loglik_to_beat) {
                 Ok(optimum) => optimum,
                 Err(cause) => {
@@ -95,19 +112,30 @@ impl AutoEts {
                 (!optimum.converged, STOPPED_SHORT),
             ];
             let fault = faults.into_iter().find(|(applies, _)| *applies).map(|(_, fault)| fault.to_string());
-            let is_best = fault.is_none() && best.as_ref().is_none_or(|best| score < best.0 - TIE);
-            table.push(Candidate::new(spec.label(), criteria, fault));
-            if is_best {
-                best = Some((score, table.len() - 1, spec, sample, optimum));
+            if fault.is_none() {
+                scored.push(Scored { score, place: table.len(), spec: spec.clone(), sample, optimum });
             }
+            table.push(Candidate::new(spec.label(), criteria, fault));
             if score == f64::NEG_INFINITY {
                 break;
             }
         }
-        let mut found = match best {
-            Some((_, place, spec, sample, optimum)) => {
+        let largest = observed.max.max(-observed.min);
+        let mut winner = None;
+        while let Some(Scored { place, spec, sample, optimum, .. }) = best(&scored).map(|i| scored.remove(i)) {
+            let found = Problem::new(&spec, sample).solution::<V>(&optimum).finish(data, None)?;
+            // The last candidate stands even so, and the driver's checks then judge it.
+            if scored.is_empty() || !found.model.runs_away(largest) {
                 table[place].selected = true;
-                Problem::new(&spec, sample).solution::<V>(&optimum).finish(data, predictions)?
+                winner = Some(found);
+                break;
+            }
+            table[place].message = Some("its forecasts or their bounds run away from the data".into());
+        }
+        let mut found = match winner {
+            Some(found) => {
+                predictions.map(|predictions| found.model.refilter(data, predictions)).transpose()?;
+                found
             }
             None => {
                 let spec =
@@ -149,11 +177,25 @@ impl Estimator for AutoEts {
             period: self.period,
             needs_positive: !shapes.iter().any(Shape::is_linear),
             has_free_level: shapes.iter().all(Shape::is_linear),
+            is_automatic: true,
             ..DataRules::default()
         }
     }
 
     fn estimate(&self, data: &Data, predictions: Option<&mut Predictions>) -> Result<Estimate> {
         dispatch!(V => self.select::<V>(data, predictions))
+    }
+
+    /// Drops the trend, and then the season, where the spec allows a model without it.
+    fn simpler_than(&self, model: &dyn Model) -> Option<Arc<dyn Estimator>> {
+        let (chosen, mut simpler) = (model.downcast::<Ets>()?.spec.shape, self.clone());
+        if chosen.trend.is_some() && self.trend.contains(&None) {
+            simpler.trend = vec![None];
+        } else if chosen.season.is_some() && self.season.contains(&None) {
+            simpler.season = vec![None];
+        } else {
+            return None;
+        }
+        Some(Arc::new(simpler))
     }
 }

@@ -7,6 +7,7 @@ mod auto;
 mod decomposition;
 mod equation;
 mod estimate;
+mod gap_error;
 mod likelihood;
 mod model;
 mod objective;

@@ -1,18 +1,30 @@
 //! A fitted exponential smoothing model: filtering, forecasting and simulation.
 
+use super::gap_error::GapError;
 use super::recursion::{Expected, Gains, Gap, Parts};
 use super::spec::{ALPHA, Form, LEVEL, Method, SEASONS, SmoothingSpec, TREND};
 use super::{equation, variance};
 use crate::error::{Result, data_error};
+use crate::math::distributions::Standardised;
 use crate::models::capabilities::{Capabilities, Components, ResidualChecks};
 use crate::models::data::rows::Data;
 use crate::models::data::rules::DataRules;
-use crate::models::data::shocks::Draws;
+use crate::models::data::shocks::{Draws, draw, mix};
+use crate::models::fitting::checks::STEPS;
 use crate::models::forecasting::missing_rows::MissingRows;
 use crate::models::results::keywords::Keywords;
 use crate::models::results::{ForecastMoments, LogLikelihood, Parameter, Predictions};
 use crate::models::traits::{Estimator, Model};
 use crate::series::observed::{all_finite, trimmed};
+
+/// A search passes over a model with a mean or a bound above this many times the largest value seen.
+const MOST_BOUND: f64 = 8.0;
+/// The limit on the mean is lower for a multiplicative trend or season.
+const MOST_MULTIPLIED: f64 = 4.0;
+/// It also passes over a multiplicative season below this, since the next value in that season is divided by it.
+const LEAST_INDEX: f64 = 0.05;
+/// Multiplicative errors are too skewed for normal bounds once the earlier steps add this share of the mean to sigma.
+const SKEWED: f64 = 0.1;
 
 /// The level, trend and seasons between two rows.
 #[derive(Clone, Debug)]
@@ -53,6 +65,8 @@ pub struct Ets {
     pub(super) values: Vec<f64>,
     /// The state after the last observed row.
     pub(super) state: State,
+    /// What a long gap before that row still leaves unknown of the state.
+    pub(super) gap_error: Option<GapError>,
     pub(super) missing_rows: MissingRows,
     /// The seasons whose starting values the fit could not estimate.
     pub(super) unobserved: Vec<u32>,
@@ -65,7 +79,7 @@ impl Ets {
         let lag = if spec.shape.method == Method::Theta { -1.0 } else { spec.shape.lag(values[ALPHA]) };
         let (level, seasons) = (values[LEVEL] + lag * values[TREND], values[SEASONS..values.len() - 1].to_vec());
         let state = State { level, trend: values[TREND], seasons, phase: 0, unknown: vec![] };
-        Self { spec, values, state, missing_rows: MissingRows::default(), unobserved: vec![] }
+        Self { spec, values, state, gap_error: None, missing_rows: MissingRows::default(), unobserved: vec![] }
     }
 
     /// [`Self::unseen`], with the seasons that the series never observes marked as unknown.
@@ -120,6 +134,33 @@ impl Ets {
         after
     }
 
+    /// Adds a draw of what a gap has left unknown to `state`.
+    fn perturb(&self, state: &mut State, error: &GapError, seed: u64) {
+        let (shape, mut z) = (self.spec.shape, vec![0.0; 2 + state.seasons.len()]);
+        draw(seed, Standardised::Normal, None, &mut z);
+        let (level, covariance) = (state.level, error.covariance);
+        let sigma = self.sigma2().sqrt() * if shape.error == Form::Multiplicative { level } else { 1.0 };
+        let unit = |is_ratio: bool| if is_ratio { sigma / level } else { sigma };
+        let shared = if covariance.level > 0.0 { covariance.across / covariance.level.sqrt() } else { 0.0 };
+        let own = (covariance.trend - shared * shared).max(0.0).sqrt();
+        state.level += sigma * covariance.level.max(0.0).sqrt() * z[0];
+        state.trend += unit(shape.has_growth()) * (shared * z[0] + own * z[1]);
+        for ((season, variance), z) in state.seasons.iter_mut().zip(&error.seasons).zip(&z[2..]) {
+            *season += unit(shape.has_indices()) * variance.sqrt() * z;
+        }
+    }
+
+    /// True if an automatic search should pass this model over, given the largest absolute value of its series.
+    pub(super) fn runs_away(&self, largest: f64) -> bool {
+        let shape = self.spec.shape;
+        let Ok(ahead) = self.forecast(STEPS.max(shape.period), &[], Draws { paths: 1, seed: 0 }) else { return true };
+        let most = if shape.has_growth() || shape.has_indices() { MOST_MULTIPLIED } else { MOST_BOUND };
+        let bound = |(mean, variance): (&f64, &f64)| mean.abs() + 2.0 * variance.sqrt();
+        ahead.mean.iter().any(|mean| mean.abs() > most * largest)
+            || ahead.mean.iter().zip(&ahead.variance).take(STEPS).map(bound).any(|bound| bound > MOST_BOUND * largest)
+            || (shape.has_indices() && self.state.seasons.iter().any(|&index| index < LEAST_INDEX))
+    }
+
     /// Whether a model that has seen no row predicts above zero for all of `y` and `steps` more.
     pub(super) fn stays_positive(&self, y: &[f64], steps: usize) -> bool {
         let (gains, mut state, mut is_positive) = (self.gains(), self.state.clone(), true);
@@ -170,18 +211,38 @@ impl Model for Ets {
     fn advance(&mut self, data: &Data, mut predictions: Option<&mut Predictions>) -> Result<LogLikelihood> {
         let (shape, gains, sigma2, mut state) = (self.spec.shape, self.gains(), self.sigma2(), self.state.clone());
         let (end, mut gap) = (trimmed(data.y).end, Gap::of(self.missing_rows.rows(), &shape, &gains));
-        (0..gap.rows).for_each(|_| _ = self.step(&gains, &mut state, |_, _| 0.0));
+        let (mut gap_error, mut is_new) = (self.gap_error.clone(), self.gap_error.is_none());
+        for _ in 0..gap.rows {
+            let error = gap_error.get_or_insert_with(|| GapError::zero(shape.seasons()));
+            error.predict(&gains, state.phase as usize);
+            error.miss(&gains, state.phase as usize);
+            self.step(&gains, &mut state, |_, _| 0.0);
+        }
         let (mut squares, mut logs, mut used) = (0.0, 0.0, 0);
         for (t, y) in data.y.iter().enumerate() {
             let is_known = state.is_known();
             if !is_known {
                 self.initialise_season(&gains, &mut state, *y);
             }
+            let (phase, mut factor) = (state.phase as usize, gap.factor);
+            if y.is_nan() || gap_error.is_some() {
+                let error = gap_error.get_or_insert_with(|| GapError::zero(shape.seasons()));
+                let excess = error.predict(&gains, phase);
+                // Within the first gap, `gap` has the exact figure.
+                factor = if is_new { factor } else { factor.max(1.0 + excess) };
+                if y.is_nan() {
+                    error.miss(&gains, phase);
+                } else {
+                    error.observe(&gains, phase);
+                    gap_error.take_if(|error| (is_new || phase == 0) && error.is_negligible(is_new));
+                    is_new = gap_error.is_none();
+                }
+            }
             self.step(&gains, &mut state, |Expected { mean, .. }, scale| {
                 let ratio = scale * scale * gap.factor;
-                predictions
-                    .iter_mut()
-                    .for_each(|out| if is_known { out.push(mean, sigma2 * ratio) } else { out.push_unknown(1) });
+                if let Some(out) = predictions.as_deref_mut() {
+                    if is_known { out.push(mean, sigma2 * (scale * scale * factor)) } else { out.push_unknown(1) }
+                }
                 if y.is_nan() {
                     gap.widen(&shape, &gains);
                     return 0.0;
@@ -194,6 +255,7 @@ impl Model for Ets {
             });
             if t + 1 == end {
                 self.state.clone_from(&state);
+                self.gap_error.clone_from(&gap_error);
             }
         }
         if !(all_finite(&[squares, logs, state.level * state.level, state.trend]) && all_finite(&state.seasons)) {
@@ -211,7 +273,9 @@ impl Model for Ets {
         let (gains, mut state, skipped) = (self.gains(), self.state.clone(), self.missing_rows.rows());
         let (mut path, mut shocks) = (Vec::with_capacity(skipped + horizon), Vec::with_capacity(skipped + horizon));
         let mut mean = Vec::with_capacity(skipped + horizon);
+        let (mut gap_error, mut inherited) = (self.gap_error.clone(), Vec::new());
         for _ in 0..skipped + horizon {
+            inherited.extend(gap_error.as_mut().map(|error| error.predict(&gains, state.phase as usize)));
             let is_known = state.is_known();
             self.step(&gains, &mut state, |expected, scale| {
                 path.push(expected);
@@ -222,6 +286,11 @@ impl Model for Ets {
         }
         let mut variance = variance::variances(&self.spec.shape, &gains, self.sigma2(), &path)?;
         let variance = variance.get_or_insert_with(|| shocks[..1].to_vec());
+        variance
+            .iter_mut()
+            .zip(&shocks)
+            .zip(inherited)
+            .for_each(|((variance, shock), share)| *variance += share * shock);
         variance.iter_mut().zip(&mean).filter(|(_, mean)| mean.is_nan()).for_each(|(variance, _)| *variance = f64::NAN);
         Ok(ForecastMoments {
             mean: mean.split_off(skipped),
@@ -236,6 +305,9 @@ impl Model for Ets {
         for (number, path) in paths.chunks_exact_mut(horizon).enumerate() {
             state.seasons.copy_from_slice(&self.state.seasons);
             (state.level, state.trend, state.phase) = (self.state.level, self.state.trend, self.state.phase);
+            if let Some(error) = &self.gap_error {
+                self.perturb(&mut state, error, mix(!path[0].to_bits(), number as u64));
+            }
             MissingRows::draw(number, path[0], &mut unseen);
             for value in unseen.iter_mut().chain(path) {
                 let is_known = state.is_known();
@@ -247,6 +319,12 @@ impl Model for Ets {
             }
         }
         Ok(())
+    }
+
+    fn symmetric_steps(&self, ForecastMoments { mean, variance, shock_variance }: &ForecastMoments) -> usize {
+        let is_skewed = |&t: &usize| variance[t] - shock_variance[t] > (SKEWED * mean[t]).powi(2);
+        let first = (0..variance.len()).filter(|_| self.spec.shape.error == Form::Multiplicative).find(is_skewed);
+        first.unwrap_or(variance.len())
     }
 
     fn capabilities(&self) -> Capabilities<'_> {

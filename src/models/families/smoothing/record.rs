@@ -2,8 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::gap_error::GapError;
 use super::model::{Ets, State};
 use super::spec::{Divisor, Form, Method, Shape, SmoothingSpec};
+use super::variance::Covariance;
 use crate::models::fitting::fixed::Fixed;
 use crate::models::forecasting::missing_rows::MissingRows;
 use crate::models::record::{Decoder, Family};
@@ -41,6 +43,9 @@ pub struct Record {
     phase: u32,
     /// The seasons that have still not been observed.
     unknown: Vec<u32>,
+    /// What a long gap has left unknown: the level's variance, its covariance with the trend and the trend's variance;
+    /// and each season's variance. All are in units of one row's error variance.
+    gap_error: Option<([f64; 3], Vec<f64>)>,
 }
 
 impl From<v1::Smoothing> for Record {
@@ -63,6 +68,7 @@ impl From<v1::Smoothing> for Record {
             seasons: old.seasons,
             phase: old.phase,
             unknown: old.unknown,
+            gap_error: None,
         }
     }
 }
@@ -72,8 +78,14 @@ impl Family for Ets {
     type Record = Record;
 
     fn to_record(&self) -> Result<Record> {
-        let Self { spec: SmoothingSpec { shape, start_rows, fixed }, values, state, missing_rows, unobserved } =
-            self.clone();
+        let Self {
+            spec: SmoothingSpec { shape, start_rows, fixed },
+            values,
+            state,
+            gap_error,
+            missing_rows,
+            unobserved,
+        } = self.clone();
         Ok(Record {
             method: shape.method.code(),
             error_form: shape.error.code(),
@@ -92,6 +104,7 @@ impl Family for Ets {
             seasons: state.seasons,
             phase: state.phase,
             unknown: state.unknown,
+            gap_error: gap_error.map(|GapError { covariance: c, seasons }| ([c.level, c.across, c.trend], seasons)),
         })
     }
 
@@ -111,7 +124,13 @@ impl Family for Ets {
         let least_period = if shape.season.is_some() { 2 } else { 1 };
         require((least_period..=limits::STATE).contains(&shape.period) && missing_rows <= limits::MISSING_ROWS)?;
         require(values.len() == shape.sigma2() + 1 && seasons.len() == shape.seasons())?;
+        let gap_error = record.gap_error.map(|([level, across, trend], seasons)| GapError {
+            covariance: Covariance { level, across, trend },
+            seasons,
+        });
+        require(gap_error.as_ref().is_none_or(|error| error.seasons.len() == seasons.len()))?;
         Ok(Self {
+            gap_error,
             spec: SmoothingSpec { shape, start_rows, fixed: Fixed(fixed) },
             values,
             state: State { level, trend, seasons, phase, unknown },

@@ -93,7 +93,13 @@ impl Estimator for Theta {
 
     fn rules(&self) -> DataRules<'_> {
         let DataRules { needs_positive, has_free_level, .. } = self.with(self.season).rules();
-        DataRules { period: self.period, needs_positive, has_free_level, ..DataRules::default() }
+        DataRules {
+            period: self.period,
+            needs_positive,
+            has_free_level,
+            is_automatic: self.season.is_none(),
+            ..DataRules::default()
+        }
     }
 
     fn estimate(&self, data: &Data, predictions: Option<&mut Predictions>) -> Result<Estimate> {
@@ -110,7 +116,12 @@ impl Estimator for Theta {
                 "the series is too short: it has {count} observed values and the model needs {needed}"
             ));
         }
-        let found = Self::solve(spec, data)?.finish(data, predictions)?.boxed();
+        let mut found = Self::solve(spec, data)?.finish(data, None)?;
+        if self.season.is_none() && season == Some(Form::Multiplicative) && found.model.runs_away(observed.max) {
+            found = Self::solve(self.with(Some(Form::Additive)), data)?.finish(data, None)?;
+        }
+        predictions.map(|predictions| found.model.refilter(data, predictions)).transpose()?;
+        let found = found.boxed();
         Ok(match is_short && season.is_none() {
             true => found.with_fallback("the series is too short to show a season, which takes two periods"),
             false => found,

@@ -9,22 +9,22 @@ use crate::error::Result;
 use crate::limits;
 
 /// The covariance of the level and the trend.
-#[derive(Clone, Copy, Default)]
-struct Covariance {
-    level: f64,
-    across: f64,
-    trend: f64,
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Covariance {
+    pub level: f64,
+    pub across: f64,
+    pub trend: f64,
 }
 
 impl Covariance {
     /// The covariance of the next row's base and damped slope.
-    fn damped(self, phi: f64) -> Self {
+    pub fn damped(self, phi: f64) -> Self {
         let (across, trend) = (phi * self.across, phi * phi * self.trend);
         Self { level: self.level + 2.0 * across + trend, across: across + trend, trend }
     }
 
     /// Adds `weight (a b' + b a') / 2`.
-    fn add(&mut self, weight: f64, a: [f64; 2], b: [f64; 2]) {
+    pub fn add(&mut self, weight: f64, a: [f64; 2], b: [f64; 2]) {
         self.level += weight * a[0] * b[0];
         self.across += weight * 0.5 * (a[0] * b[1] + a[1] * b[0]);
         self.trend += weight * a[1] * b[1];

@@ -6,6 +6,7 @@ use crate::kalman::StateEstimate;
 use crate::kalman::layout::{Entry, Layout, Part, Start, Term};
 use crate::kalman::passes::Kalman;
 use crate::kalman::smoother::Smoothed;
+use crate::math::linalg::Matrix;
 use crate::models::capabilities::{Capabilities, Imputation, Multivariate, Regression, ResidualChecks, States};
 use crate::models::data::rows::Data;
 use crate::models::data::rules::DataRules;
@@ -157,6 +158,10 @@ impl ResidualChecks for StateSpace {
 impl States for StateSpace {
     fn state_space(&self) -> Result<(Layout, &[f64])> {
         Ok((self.spec.layout.clone(), &self.values))
+    }
+
+    fn dynamics(&self) -> Option<Matrix> {
+        Some(self.spec.layout.matrix(Part::Transition, &self.values))
     }
 }
 

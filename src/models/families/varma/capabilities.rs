@@ -1,10 +1,12 @@
 //! What a fitted VAR or VARMA model can do beyond forecasting.
 
 use super::model::Varma;
+use super::theory::companion;
 use crate::error::Result;
 use crate::kalman::layout::{Layout, Start};
 use crate::kalman::passes::Kalman;
 use crate::kalman::smoother::Smoothed;
+use crate::math::linalg::Matrix;
 use crate::models::capabilities::{
     ImpulseResponse, Imputation, Multivariate, Regression, ResidualChecks, States, VectorArma,
 };
@@ -49,6 +51,11 @@ impl ResidualChecks for Varma {
 impl States for Varma {
     fn state_space(&self) -> Result<(Layout, &[f64])> {
         Ok((self.layout()?, &self.values))
+    }
+
+    fn dynamics(&self) -> Option<Matrix> {
+        let companion = |form: Form| companion(&form.matrices(&self.values)[0], 1.0, form.width());
+        self.with_form(companion).ok().filter(|_| self.spec.is_regression())
     }
 }
 

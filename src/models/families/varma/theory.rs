@@ -14,15 +14,17 @@ use crate::models::results::systems::{Causality, Granger, Impulse, Response};
 use crate::models::results::uncertainty::Uncertainty;
 use crate::series::vector::places;
 
+/// The companion matrix of `I - sign sum matrices[i] z^(i+1)` in `k` variables.
+pub(super) fn companion(matrices: &[Matrix], sign: f64, k: usize) -> Matrix {
+    let entry = |i: usize, j: usize| if i < k { sign * matrices[j / k][i][j % k] } else { f64::from(i == j + k) };
+    Matrix::from_fn(k * matrices.len(), k * matrices.len(), entry)
+}
+
 impl Form<'_> {
     /// The inverse roots of `det(I - sum Phi_i z^i)` and of `det(I + sum Theta_j z^j)`, the largest first.
     fn inverse_roots(&self, values: &[f64]) -> [Option<Vec<Complex64>>; 2] {
         let (k, [ar, ma]) = (self.width(), self.matrices(values));
-        [(ar, 1.0), (ma, -1.0)].map(|(matrices, sign)| {
-            let entry =
-                |i: usize, j: usize| if i < k { sign * matrices[j / k][i][j % k] } else { f64::from(i == j + k) };
-            eigenvalues(&Matrix::from_fn(k * matrices.len(), k * matrices.len(), entry))
-        })
+        [(ar, 1.0), (ma, -1.0)].map(|(matrices, sign)| eigenvalues(&companion(&matrices, sign, k)))
     }
 
     /// The largest modulus among the AR inverse roots, and among the MA ones.

@@ -6,6 +6,8 @@
 mod order_search;
 mod strategies;
 
+use std::sync::Arc;
+
 use serde::Deserialize;
 
 use self::order_search::OrderSearch;
@@ -22,7 +24,7 @@ use crate::models::data::rules::DataRules;
 use crate::models::fitting::fixed::Fixed;
 use crate::models::fitting::inference::Criterion;
 use crate::models::results::Predictions;
-use crate::models::traits::{Estimate, Estimator};
+use crate::models::traits::{Estimate, Estimator, Model};
 use crate::series::difference::Differencing;
 use crate::series::ndiffs::{DifferenceTest, Ndiffs, Nsdiffs};
 use crate::series::observed::count_observed;
@@ -158,11 +160,32 @@ impl Estimator for AutoArima {
 
     fn rules(&self) -> DataRules<'_> {
         let has_free_level = self.constants(0) == [true];
-        DataRules { period: self.period, has_free_level, takes_regressors: true, ..DataRules::default() }
+        DataRules {
+            period: self.period,
+            has_free_level,
+            takes_regressors: true,
+            is_automatic: true,
+            ..DataRules::default()
+        }
     }
 
     fn estimate(&self, data: &Data, predictions: Option<&mut Predictions>) -> Result<Estimate> {
         self.fit(data, predictions).map(Estimate::boxed)
+    }
+
+    /// Drops an ordinary difference, then a seasonal one, and then every ARMA term, unless the spec gives them.
+    fn simpler_than(&self, model: &dyn Model) -> Option<Arc<dyn Estimator>> {
+        let (chosen, mut simpler) = (&model.downcast::<Arima>()?.spec, self.clone());
+        if self.d.is_none() && chosen.order[1] > 0 {
+            simpler.max_order[1] = chosen.order[1] - 1;
+        } else if self.seasonal_d.is_none() && chosen.seasonal_order[1] > 0 {
+            simpler.max_seasonal_order[1] = chosen.seasonal_order[1] - 1;
+        } else if chosen.coefficients() > 0 {
+            simpler.max_terms = Some(0);
+        } else {
+            return None;
+        }
+        Some(Arc::new(simpler))
     }
 
     fn check_inputs(&self, variables: &[&str], regressors: &[&str]) -> Result<()> {
