@@ -112,10 +112,12 @@ impl<R: Real> LogSum<R> {
         Self { product: R::splat(1.0), exponent: R::splat(0.0) }
     }
 
-    /// Adds `ln(term)`.
+    /// Adds `ln(term)`. A term that is not positive makes the sum NaN.
     #[inline(always)]
     pub fn push(&mut self, term: R) {
-        self.product = self.product * term;
+        // Two negative terms would otherwise cancel their signs. A product of zero stays zero, and has no logarithm.
+        let zero = R::splat(0.0);
+        self.product = self.product * zero.if_below(term, term, zero);
     }
 
     /// Moves the product's exponent out of harm's way.
@@ -163,6 +165,17 @@ mod tests {
         assert_eq!(decay(f64::INFINITY), (0.0, 1.0));
         for bad in [0.0, -1.0, f64::INFINITY, f64::NAN] {
             assert!(ln(bad).is_nan());
+        }
+    }
+
+    #[test]
+    fn log_sum_refuses_terms_that_are_not_positive() {
+        for terms in [[-2.0, -3.0], [0.0, 1.0], [f64::NAN, 1.0], [f64::INFINITY, -1.0]] {
+            let mut sum = LogSum::<f64>::zero();
+            terms.into_iter().for_each(|term| sum.push(term));
+            assert!(sum.value().is_nan());
+            sum.rescale();
+            assert!(sum.value().is_nan());
         }
     }
 

@@ -128,6 +128,11 @@ impl<'a> Search<'a> {
             let Stepper { length, damped, .. } = self.stepper;
             self.trial.iter_mut().zip(&x).zip(&self.stepper.step).for_each(|((trial, x), d)| *trial = x + d);
             self.region.clamp(&mut self.trial);
+            // Outside the region a likelihood can be finite and yet mean nothing, so it is never evaluated there.
+            if !self.region.contains(&self.trial) {
+                radius = 0.25 * length;
+                continue;
+            }
             let predicted = self.here.decrease(&self.stepper.step);
             if !damped && predicted < self.finish.decrease && length < self.finish.length {
                 // Convergence is quadratic here, so the step needs no check.

@@ -4,6 +4,8 @@ use super::linalg::{Matrix, dot};
 
 /// A constraint counts as met with equality when its slack is below this.
 const TOUCHING: f64 = 1e-13;
+/// The most by which rounding in a step can break a constraint.
+const ROUNDING: f64 = 1e-7;
 
 /// The inequality `normal . x >= bound`.
 #[derive(Clone, Debug)]
@@ -110,13 +112,31 @@ impl Region {
         (0..self.constraints()).all(|c| self.slack(c, x) > -1e-10)
     }
 
-    /// Moves each variable that is outside its bounds, or within rounding of one, onto the bound.
+    /// Moves each variable that is outside its bounds, or within rounding of one, onto the bound. Then puts `x`
+    /// back on any other constraint that only rounding has broken.
     pub fn clamp(&self, x: &mut [f64]) {
         for ((x, &lower), &upper) in x.iter_mut().zip(&self.lower).zip(&self.upper) {
             if *x < lower + TOUCHING {
                 *x = lower;
             } else if *x > upper - TOUCHING {
                 *x = upper;
+            }
+        }
+        for (place, Inequality { normal, bound }) in self.others.iter().enumerate() {
+            let shortfall = bound - dot(normal, x);
+            if shortfall > 0.0 && shortfall < ROUNDING {
+                // The variable furthest from its bounds takes up the difference, unless that could break an earlier
+                // constraint again.
+                let room = |i: usize| (x[i] - self.lower[i]).min(self.upper[i] - x[i]);
+                let is_settled = |i: usize| {
+                    let mut earlier = self.others[..place].iter().filter(|other| other.normal[i] != 0.0);
+                    earlier.any(|other| dot(&other.normal, x) - other.bound < ROUNDING)
+                };
+                let movable = (0..x.len()).filter(|&i| room(i) * normal[i].abs() > shortfall && !is_settled(i));
+                if let Some(i) = movable.max_by(|&i, &j| room(i).total_cmp(&room(j))) {
+                    x[i] = 0.0;
+                    x[i] = (bound - dot(normal, x)) / normal[i];
+                }
             }
         }
     }

@@ -1,10 +1,18 @@
 //! One trust-region step: minimise `g.d + d'Hd/2` over the steps `d` that stay in the region and within a radius.
 //!
 //! The Hessian is damped, `H + lambda D^2`, until it is positive definite and the step short enough (Moré and Sorensen,
-//! 1983). For each damping the constraints are met through their multipliers, by an active-set method on the dual.
+//! 1983). For each damping the constraints are met through their multipliers, by an active-set method on the dual
+//! (Goldfarb and Idnani, 1983).
 
-use super::linalg::{Matrix, dot};
+use super::linalg::{Matrix, add_multiple, dot};
 use super::region::Region;
+
+/// A step breaks a constraint if it ends further outside than this.
+const BROKEN: f64 = 1e-14;
+/// How far outside an active constraint rounding may leave a step, for [`Region::clamp`] to mend.
+const DRIFT: f64 = 1e-8;
+/// A normal depends on the active ones if less than this share of its squared length is its own.
+const DEPENDENT: f64 = 1e-13;
 
 /// A function's first two derivatives at a point.
 #[derive(Clone, Debug)]
@@ -60,10 +68,11 @@ pub struct Stepper {
     work: Vec<f64>,
     active: Vec<usize>,
     stiffened: Vec<usize>,
-    /// For each active constraint, the step that a unit multiplier adds.
+    /// For each active constraint and then the entering one, the step that a unit multiplier adds.
     responses: Matrix,
     gram: Matrix,
     multipliers: Vec<f64>,
+    offsets: Vec<f64>,
 }
 
 impl Stepper {
@@ -79,9 +88,10 @@ impl Stepper {
             work: vec![0.0; size],
             active: Vec::new(),
             stiffened: Vec::new(),
-            responses: Matrix::zeros(size, size),
+            responses: Matrix::zeros(size + 1, size),
             gram: Matrix::default(),
             multipliers: Vec::new(),
+            offsets: Vec::new(),
         }
     }
 
@@ -168,68 +178,142 @@ impl Stepper {
         self.length.is_finite()
     }
 
+    /// Turns the Newton step into the best step that stays in the region, taking in the most broken constraint each time.
     fn enforce_constraints(&mut self, region: &Region, x: &[f64]) {
         let slack = |constraint, step: &[f64]| region.slack(constraint, x) + region.along(constraint, step);
         self.step.copy_from_slice(&self.newton);
         self.active.clear();
+        self.multipliers.clear();
         for _ in 0..region.constraints() {
             let broken = region
                 .finite()
                 .filter(|c| !self.active.contains(c))
                 .map(|c| (c, slack(c, &self.step)))
-                .filter(|&(_, slack)| slack < -1e-14)
+                .filter(|&(_, slack)| slack < -BROKEN)
                 .min_by(|a, b| a.1.total_cmp(&b.1));
-            let Some((constraint, _)) = broken else { return };
-            if self.active.len() == x.len() {
-                self.release(0);
-            }
-            let response = &mut self.responses[self.active.len()];
-            region.normal(constraint, response);
-            self.factor.solve(response);
-            self.active.push(constraint);
-            if !self.project(region, x) {
+            if !broken.is_some_and(|(constraint, _)| self.activate(constraint, region, x)) {
                 break;
             }
         }
-        // At a degenerate corner, go as far as the region allows.
+        // If rounding has defeated the method, go as far as the region allows.
         let share = region
             .finite()
-            .filter(|&c| slack(c, &self.step) < -1e-14)
+            .filter(|&c| slack(c, &self.step) < -if self.active.contains(&c) { DRIFT } else { BROKEN })
             .map(|c| (region.slack(c, x) / -region.along(c, &self.step)).max(0.0))
             .fold(1.0, f64::min);
         self.step.iter_mut().for_each(|d| *d *= share);
     }
 
-    fn release(&mut self, place: usize) {
-        let size = self.step.len();
-        self.responses.values_mut().copy_within((place + 1) * size..self.active.len() * size, place * size);
-        self.active.remove(place);
-    }
-
-    /// Makes the active constraints equalities, releasing any whose multiplier is negative.
-    fn project(&mut self, region: &Region, x: &[f64]) -> bool {
+    /// Raises a broken constraint's multiplier until the step meets it, releasing each active constraint whose own
+    /// multiplier reaches zero on the way. False if that cannot be done to working precision.
+    ///
+    /// Where more constraints meet than there are variables in them, the new normal can depend on the active ones. The
+    /// step then cannot move until one of those is released, so the active normals always stay independent.
+    fn activate(&mut self, constraint: usize, region: &Region, x: &[f64]) -> bool {
+        let mut multiplier = 0.0;
+        let response = &mut self.responses[self.active.len()];
+        region.normal(constraint, response);
+        self.factor.solve(response);
         loop {
-            self.gram.reset(self.active.len());
-            self.multipliers.clear();
-            for (i, &constraint) in self.active.iter().enumerate() {
-                for (j, &other) in self.active[..=i].iter().enumerate() {
-                    self.gram[i][j] = region.along(other, &self.responses[i]);
-                }
-                self.multipliers.push(-region.slack(constraint, x) - region.along(constraint, &self.newton));
-            }
-            if !self.gram.factor() {
+            let count = self.active.len();
+            if !self.find_direction(constraint, region) {
                 return false;
             }
-            self.gram.solve(&mut self.multipliers);
-            match self.multipliers.iter().position(|&multiplier| multiplier < 0.0) {
-                Some(released) => self.release(released),
-                None => break,
+            let rate = region.along(constraint, &self.work);
+            let is_independent = count < x.len() && rate > DEPENDENT * region.along(constraint, &self.responses[count]);
+            let shortfall = -region.slack(constraint, x) - region.along(constraint, &self.step);
+            let needed = if is_independent { shortfall / rate } else { f64::INFINITY };
+            let blocking = (0..count)
+                .filter(|&i| self.offsets[i] > 0.0)
+                .map(|i| (i, self.multipliers[i] / self.offsets[i]))
+                .min_by(|a, b| a.1.total_cmp(&b.1))
+                .filter(|&(_, room)| room < needed);
+            let rise = blocking.map_or(needed, |(_, room)| room);
+            if !rise.is_finite() {
+                return false;
             }
+            if is_independent {
+                add_multiple(&mut self.step, rise, &self.work);
+            }
+            add_multiple(&mut self.multipliers, -rise, &self.offsets);
+            multiplier += rise;
+            let Some((place, _)) = blocking else {
+                self.active.push(constraint);
+                self.multipliers.push(multiplier);
+                return true;
+            };
+            self.release(place);
         }
-        self.step.copy_from_slice(&self.newton);
-        for (i, multiplier) in self.multipliers.iter().enumerate() {
-            self.step.iter_mut().zip(&self.responses[i]).for_each(|(d, response)| *d += multiplier * response);
+    }
+
+    /// Writes to `work` how the step moves with the multiplier of an entering constraint, while the active constraints
+    /// stay met, and to `offsets` how fast their multipliers fall.
+    fn find_direction(&mut self, entering: usize, region: &Region) -> bool {
+        let count = self.active.len();
+        self.gram.reset(count);
+        self.offsets.clear();
+        for i in 0..count {
+            for (j, &other) in self.active[..=i].iter().enumerate() {
+                self.gram[i][j] = region.along(other, &self.responses[i]);
+            }
+            self.offsets.push(region.along(entering, &self.responses[i]));
+        }
+        if !self.gram.factor() {
+            return false;
+        }
+        self.gram.solve(&mut self.offsets);
+        self.work.copy_from_slice(&self.responses[count]);
+        for (i, offset) in self.offsets.iter().enumerate() {
+            add_multiple(&mut self.work, -offset, &self.responses[i]);
         }
         true
+    }
+
+    /// Drops an active constraint. The entering constraint's response moves up with the later ones.
+    fn release(&mut self, place: usize) {
+        let size = self.step.len();
+        self.responses.values_mut().copy_within((place + 1) * size..(self.active.len() + 1) * size, place * size);
+        self.active.remove(place);
+        self.multipliers.remove(place);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::math::region::Inequality;
+    use crate::testing::Random;
+
+    /// GJR's region, in which four constraints bear on the last three of five variables.
+    fn wedge() -> Region {
+        let (all, positive) = ((f64::NEG_INFINITY, f64::INFINITY), (0.0, f64::INFINITY));
+        let mut region = Region::boxed([all, positive, positive, all, positive]);
+        region.require(Inequality { normal: vec![0.0, 0.0, 1.0, 1.0, 0.0], bound: 0.0 });
+        region.require(Inequality { normal: vec![0.0, 0.0, -1.0, -0.5, -1.0], bound: -1.0 });
+        region
+    }
+
+    #[test]
+    fn steps_are_feasible_and_optimal_where_constraints_are_dependent() {
+        let (region, mut stepper) = (wedge(), Stepper::new(5));
+        let corners = [[0.0, 0.0, 1.0], [0.0, 0.0, 0.0], [0.0, 2.0, 0.0], [2.0, -2.0, 0.0]];
+        for seed in 0..20_000 {
+            let draws = Random::new(seed).normals(30);
+            let root = Matrix::from_fn(5, 5, |i, j| draws[5 * i + j]);
+            let hessian = Matrix::from_fn(5, 5, |i, j| dot(&root[i], &root[j]) + 1e-3 * f64::from(i == j));
+            let derivatives = Derivatives { gradient: draws[25..].iter().map(|g| 10.0 * g).collect(), hessian };
+            let x = [0.0, 0.1, 0.0, 0.0, 0.9];
+            let problem =
+                Subproblem { x: &x, derivatives: &derivatives, region: &region, weights: &[1.0; 5], radius: 1e9 };
+            assert!(stepper.solve(&problem));
+            let end: Vec<f64> = x.iter().zip(&stepper.step).map(|(x, d)| x + d).collect();
+            assert!(region.contains(&end), "seed {seed}");
+            // The problem is convex, so at its minimum the way to every corner leads uphill.
+            let slope = |i: usize| derivatives.gradient[i] + dot(&derivatives.hessian[i], &stepper.step);
+            for corner in corners {
+                let rise: f64 = (2..5).map(|i| slope(i) * (corner[i - 2] - end[i])).sum();
+                assert!(rise > -1e-6, "seed {seed}");
+            }
+        }
     }
 }
