@@ -99,10 +99,14 @@ impl<'a, V: Vector> Objective<'a, V> {
 }
 
 impl<V: Vector> Differentiable for Objective<'_, V> {
+    fn admits(&mut self, x: &[f64]) -> bool {
+        (self.problem.admits)(&self.parametrization.values(&self.variables_at(x)))
+    }
+
     /// A Hessian costs as much as many gradients, so between finite-difference Hessians it takes symmetric rank-one
     /// updates.
     fn expand(&mut self, x: &[f64], out: &mut Derivatives) -> f64 {
-        if !(self.problem.admits)(&self.parametrization.values(&self.variables_at(x))) {
+        if !self.admits(x) {
             return f64::NAN;
         }
         let (batches, mut age) = (self.stencil.gradient_batches(), 0);

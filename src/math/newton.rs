@@ -35,6 +35,11 @@ pub trait Differentiable {
     /// The value at `x`, with the derivatives written to `out`. A value that is not finite rejects `x`.
     fn expand(&mut self, x: &[f64], out: &mut Derivatives) -> f64;
 
+    /// False if `x` breaks a constraint that the region cannot express, such as stationarity.
+    fn admits(&mut self, _x: &[f64]) -> bool {
+        true
+    }
+
     /// How much a unit change of each variable near `x` counts towards the length of a step.
     fn weights(&self, _x: &[f64], out: &mut [f64]) {
         out.fill(1.0);
@@ -135,9 +140,12 @@ impl<'a> Search<'a> {
             }
             let predicted = self.here.decrease(&self.stepper.step);
             if !damped && predicted < self.finish.decrease && length < self.finish.length {
-                // Convergence is quadratic here, so the step needs no check.
-                x.copy_from_slice(&self.trial);
-                (value, converged) = (value - predicted, true);
+                // Convergence is quadratic here, so the step's value needs no check. It can still cross an edge.
+                if objective.admits(&self.trial) {
+                    x.copy_from_slice(&self.trial);
+                    value -= predicted;
+                }
+                converged = true;
                 break;
             }
             if predicted < NO_DECREASE {

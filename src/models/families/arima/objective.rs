@@ -173,8 +173,12 @@ impl<'a, V: Vector> Objective<'a, V> {
 }
 
 impl<V: Vector> Differentiable for Objective<'_, V> {
+    fn admits(&mut self, x: &[f64]) -> bool {
+        self.parametrization.admits(x, &mut self.scratch)
+    }
+
     fn expand(&mut self, x: &[f64], out: &mut Derivatives) -> f64 {
-        if !self.parametrization.admits(x, &mut self.scratch) {
+        if !self.admits(x) {
             return f64::NAN;
         }
         for _ in 0..2 {
