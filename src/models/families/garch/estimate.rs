@@ -9,7 +9,7 @@ use super::parametrization::{MAX_PERSISTENCE, Parametrization};
 use super::recursion::{Recursion, State};
 use super::sample::{Sample, pilot};
 use super::spec::{Distribution, GarchSpec, Kind};
-use super::starts;
+use super::{cusps, starts};
 use crate::error::{Result, data_error};
 use crate::math::distributions::Standardised;
 use crate::math::simd::Vector;
@@ -90,7 +90,10 @@ fn maximise<V: Vector>(spec: &GarchSpec, original: &Data) -> Result<Estimate<Gar
 
     let (loss, covariance) = objective.inference(spec.covariance, &region, &minimum.x);
     let mut findings = search_findings(minimum.converged, covariance.is_some());
-    let (values, units, jacobian) = parametrization.in_data_units(&minimum.x);
+    let (mut values, units, jacobian) = parametrization.in_data_units(&minimum.x);
+    if let Some((mean, row)) = layout.mean.zip(cusps::row_at_mean(&objective, &minimum.x)) {
+        values[mean] = data.y[row];
+    }
     let uncertainty = Uncertainty::new(covariance.as_ref().map(|free| jacobian.sandwich(free)).as_ref(), &units);
     let on_bound = parametrization.free.iter().filter(|&&i| covariance.is_some() && uncertainty.std_errors[i].is_nan());
     let on_bound: Vec<String> = on_bound.map(|&i| spec.names().swap_remove(i)).collect();

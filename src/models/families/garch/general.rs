@@ -31,6 +31,8 @@ fn add_news<V: Real>(layout: &Layout, target: &mut [V], lag: usize, news: &News<
 pub struct General<'a> {
     pub sample: &'a Sample,
     pub layout: &'a Layout,
+    /// True if `abs e` is not to be rounded at zero.
+    pub is_exact: bool,
 }
 
 impl General<'_> {
@@ -39,7 +41,7 @@ impl General<'_> {
     /// `scores` is given for inference, and gets the lower triangle of the sum of the outer products of the first
     /// lane's scores, unless it is empty.
     pub fn evaluate<V: Vector>(&self, values: &[V], gradient: &mut [V], scores: Option<&mut Matrix>) -> [f64; LANES] {
-        let (layout, reaction) = (self.layout, Reaction::new(self.layout, values, scores.is_some()));
+        let (layout, reaction) = (self.layout, Reaction::new(self.layout, values, scores.is_some(), self.is_exact));
         let mut sums = LikelihoodSums::new(layout.nu.map(|i| values[i]), reaction.delta);
         let (mut variance_terms, scores) =
             (vectorized!(V, self.start(values, &reaction)), scores.filter(|scores| scores.rows() > 0));

@@ -16,6 +16,7 @@
 //! squared residual at the current parameters (Fiorentini, Calzolari and Panattoni, 1996) and `u` and `e` are zero in
 //! the mean. For APARCH that news is instead its mean over the sample (Laurent, 2004), or `alpha_i s` if `h` is given.
 
+mod cusps;
 mod density;
 mod equation;
 mod estimate;

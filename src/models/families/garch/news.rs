@@ -47,12 +47,14 @@ pub struct Reaction<'a, V> {
     rounding: V,
     /// Whether a shock that lies on the rounded corner is held there.
     holds_corner: bool,
+    /// Whether `abs e` is not rounded.
+    is_exact: bool,
 }
 
 impl<'a, V: Vector> Reaction<'a, V> {
     /// With `for_inference`, the rounded corner of `abs e` is kept out of the Hessian, where it would look like
-    /// curvature.
-    pub fn new(layout: &'a Layout, values: &'a [V], for_inference: bool) -> Self {
+    /// curvature. With `is_exact` it is not rounded at all, and the derivatives by the mean are of no use.
+    pub fn new(layout: &'a Layout, values: &'a [V], for_inference: bool, is_exact: bool) -> Self {
         let (delta, mut moments) = (layout.delta.map_or(V::splat(2.0), |i| values[i]), [[0.0; LANES]; 3]);
         if matches!(layout.kind, Kind::Egarch | Kind::Aparch) {
             for (lane, delta) in delta.lanes().into_iter().enumerate() {
@@ -63,8 +65,20 @@ impl<'a, V: Vector> Reaction<'a, V> {
             }
         }
         let (moment, has_corner) = (moments.map(V::load), layout.kind == Kind::Egarch || delta.lanes()[0] < SMOOTH);
-        let rounding = V::splat(if for_inference && !has_corner { 1e-24 } else { ROUNDING * ROUNDING });
-        Self { layout, values, delta, moment, rounding, holds_corner: for_inference && has_corner }
+        let rounding = V::splat(match is_exact {
+            true => 1e-200,
+            false if for_inference && !has_corner => 1e-24,
+            false => ROUNDING * ROUNDING,
+        });
+        Self {
+            layout,
+            values,
+            delta,
+            moment,
+            rounding,
+            holds_corner: for_inference && has_corner && !is_exact,
+            is_exact,
+        }
     }
 
     /// The `alpha` and `gamma` of a lag.
@@ -109,6 +123,8 @@ impl<'a, V: Vector> Reaction<'a, V> {
                 let base = gamma.fnma(e, size);
                 let log = ln(base);
                 let power = exp(self.delta * log);
+                // A small power of even a tiny rounding is far from zero.
+                let power = if self.is_exact { zero.if_below(e * e, power, zero) } else { power };
                 let (value, slope) = (alpha * power, alpha * power * self.delta / base);
                 News {
                     value,

@@ -17,6 +17,8 @@ const STEP: f64 = 2e-8;
 pub struct Objective<'a, V> {
     pub parametrization: &'a Parametrization<'a>,
     pub segmented: Option<Segmented<'a, V>>,
+    /// True if no search will move the mean, so that APARCH's `abs e` needs no rounding.
+    pub is_mean_held: bool,
     /// The segmented pass's derivatives by all parameters.
     derivatives: Derivatives,
 }
@@ -28,7 +30,8 @@ impl<'a, V: Vector> Objective<'a, V> {
         let is_well_scaled = fixed[layout.omega].is_none_or(|omega| (MIN_OMEGA..1e10).contains(&omega));
         let segmented =
             (is_well_scaled || layout.kind == Kind::Egarch).then(|| Segmented::new(sample, layout)).flatten();
-        Self { parametrization, segmented, derivatives: Derivatives::zeros(layout.count) }
+        let is_mean_held = parametrization.free.iter().all(|&i| i >= layout.omega);
+        Self { parametrization, segmented, is_mean_held, derivatives: Derivatives::zeros(layout.count) }
     }
 
     /// The value and the gradient by the parameters at each of up to eight points.
@@ -37,7 +40,8 @@ impl<'a, V: Vector> Objective<'a, V> {
         let Parametrization { layout, sample, .. } = self.parametrization;
         let (values, mut gradient): (Vec<V>, _) =
             ((0..layout.count).map(|i| V::across(points, i)).collect(), vec![V::splat(0.0); layout.count]);
-        let found = General { sample, layout }.evaluate(&values, &mut gradient, scores);
+        let is_exact = self.is_mean_held && layout.kind == Kind::Aparch;
+        let found = General { sample, layout, is_exact }.evaluate(&values, &mut gradient, scores);
         (0..points.len())
             .map(|lane| (found[lane], gradient.iter().map(|slope| slope.lanes()[lane]).collect()))
             .collect()
@@ -125,6 +129,10 @@ impl<'a, V: Vector> Objective<'a, V> {
 }
 
 impl<V: Vector> Differentiable for Objective<'_, V> {
+    fn admits(&mut self, x: &[f64]) -> bool {
+        self.parametrization.layout.is_stable(&self.parametrization.parameters(x))
+    }
+
     fn expand(&mut self, x: &[f64], out: &mut Derivatives) -> f64 {
         let values = self.parametrization.parameters(x);
         let Some(segmented) = self.segmented.as_mut().filter(|segmented| segmented.suits(&values)) else {

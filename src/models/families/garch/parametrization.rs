@@ -36,6 +36,13 @@ impl<'a> Parametrization<'a> {
         Self { layout, sample, given, fixed: given.iter().zip(&sample.frames).map(scaled).collect(), free, derived }
     }
 
+    /// The same without the first variable, which is held at `value`. It must be a parameter of the mean.
+    pub fn holding_first(&self, value: f64) -> Self {
+        let (mut fixed, mut free) = (self.fixed.clone(), self.free.clone());
+        fixed[free.remove(0)] = Some(value);
+        Self { fixed, free, ..*self }
+    }
+
     /// The variables that stand for these parameters.
     pub fn of(&self, values: &[f64]) -> Vec<f64> {
         self.free.iter().map(|&i| if Some(i) == self.layout.nu { 1.0 / values[i] } else { values[i] }).collect()

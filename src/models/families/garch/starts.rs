@@ -4,6 +4,7 @@
 //! clustering, an outlier or a run of equal returns can give it several, so then, and if the first maximum is an
 //! extreme model, the search is repeated from very different ones.
 
+use super::cusps;
 use super::objective::Objective;
 use super::parametrization::Parametrization;
 use super::spec::Kind;
@@ -12,6 +13,8 @@ use crate::math::newton::{Minimum, Search};
 use crate::math::region::Region;
 use crate::math::simd::Vector;
 
+/// The length of a search's first step.
+pub const RADIUS: f64 = 0.1;
 /// Models as (reaction to a shock, weight of the past variance).
 const TYPICAL: [(f64, f64); 3] = [(0.04, 0.95), (0.09, 0.88), (0.18, 0.7)];
 const UNUSUAL: [(f64, f64); 7] =
@@ -30,16 +33,28 @@ const OUTLIER: (f64, f64) = (0.04, 0.1);
 /// forget its start, and the likelihood rises through ever sharper spikes that mean nothing. So a negative `alpha` is
 /// tried only from the best model without one, and kept only if it leads to a smooth local maximum.
 pub fn search<V: Vector>(objective: &mut Objective<V>) -> Option<(Minimum, Region)> {
-    let (parametrization, region) = (objective.parametrization, objective.parametrization.region(false));
+    let (parametrization, mut region) = (objective.parametrization, objective.parametrization.region(false));
     let best = search_within(objective, &region)?;
     let reaction: f64 = parametrization.parameters(&best.x)[parametrization.layout.alpha.clone()].iter().sum();
     if parametrization.layout.kind == Kind::Egarch && reaction < 1e-9 {
         let wider = parametrization.region(true);
-        let mut search = Search::new(&wider, best.x.len(), 0.1);
+        let mut search = Search::new(&wider, best.x.len(), RADIUS);
         search.descend(objective, &best.x);
         if let Some(optimum) = search.best().filter(|optimum| objective.is_local_optimum(&wider, optimum)).cloned() {
             return Some((optimum, wider));
         }
+    }
+    if cusps::applies(parametrization, &best.x) {
+        let best = cusps::search(objective, &best)?;
+        if cusps::applies(parametrization, &best.x) {
+            region.hold(0, &best.x);
+            return Some((best, region));
+        }
+        // `delta` has risen above one, where the mean can move again.
+        objective.is_mean_held = false;
+        let mut search = Search::new(&region, best.x.len(), RADIUS);
+        search.descend(objective, &best.x);
+        return search.best().cloned().map(|best| (best, region.clone()));
     }
     Some((best, region))
 }
@@ -51,11 +66,12 @@ fn search_within<V: Vector>(objective: &mut Objective<V>, region: &Region) -> Op
     let mut starts: Vec<_> =
         values.into_iter().map(|value| if value.is_nan() { f64::INFINITY } else { value }).zip(typical).collect();
     starts.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let mut search = Search::new(region, parametrization.free.len(), 0.1);
+    let mut search = Search::new(region, parametrization.free.len(), RADIUS);
     search.descend(objective, &starts[0].1);
     if !search.best().is_some_and(|best| best.x.is_empty() || is_clear(objective, best)) {
         starts[1..].iter().for_each(|(_, start)| search.descend(objective, start));
         UNUSUAL.into_iter().for_each(|model| search.descend(objective, &start(parametrization, model)));
+        small_delta_starts(parametrization).iter().for_each(|start| search.descend(objective, start));
     }
     // An `alpha` can rest at zero only because its `gamma`, which then has no slope to follow, is far from the best.
     if let Some(best) = search.best().map(|best| best.x.clone()) {
@@ -78,6 +94,19 @@ fn search_within<V: Vector>(objective: &mut Objective<V>, region: &Region) -> Op
         search.descend(objective, &parametrization.of(&values));
     }
     search.best().cloned()
+}
+
+/// If `delta` is free, a typical model with a small one, and with each sign of a strong asymmetry.
+fn small_delta_starts(parametrization: &Parametrization) -> Vec<Vec<f64>> {
+    let layout = parametrization.layout;
+    let Some(delta) = layout.delta.filter(|delta| parametrization.free.contains(delta)) else { return vec![] };
+    let with_gamma = |gamma: f64| {
+        let mut values = parametrization.parameters(&start(parametrization, TYPICAL[1]));
+        values[layout.gamma.clone()].fill(gamma);
+        values[delta] = cusps::SMALL_DELTA;
+        parametrization.of(&values)
+    };
+    [STRONG_ASYMMETRY, -STRONG_ASYMMETRY].map(with_gamma).into()
 }
 
 fn is_clear<V: Vector>(objective: &mut Objective<V>, best: &Minimum) -> bool {
