@@ -48,7 +48,9 @@ pub fn estimate<V: Vector>(
     } else {
         let mut objective = Objective::<V>::new(&spec, &sample, &parametrization);
         let minimum = match spec.method {
-            Method::Exact | Method::Marginal => starts::search(&mut objective, &parametrization),
+            Method::Exact | Method::Marginal => {
+                starts::search(&mut objective, &parametrization, Some([spec.order[1], spec.seasonal_order[1]]))
+            }
             // A sum of squares often falls again towards the unit circle, where its least value means nothing.
             _ => starts::descend(&mut objective, &parametrization, &[parametrization.origin()], Finish::FINE)
                 .into_iter()

@@ -11,6 +11,7 @@ mod complete;
 mod conditional;
 mod equation;
 mod estimate;
+pub(super) mod factor_starts;
 mod filter;
 mod likelihood;
 mod model;

@@ -6,12 +6,15 @@
 //! - An autoregressive and a moving-average factor nearly cancel. They then add a narrow peak or trough to the
 //!   spectrum, and each frequency at which that helps has its own local maximum of the likelihood.
 //! - A moving-average root piles up on the unit circle, so there is often one maximum there and another inside.
+//!
+//! Long polynomials have many maxima of both kinds, for which [`super::factor_starts`] adds further starts.
 
 use std::f64::consts::PI;
 
+use super::factor_starts::try_factors;
 use super::objective::Objective;
 use super::parametrization::Parametrization;
-use crate::math::newton::{Finish, Minimum, Search};
+use crate::math::newton::{Differentiable, Finish, Minimum, Search};
 use crate::math::region::Region;
 use crate::math::simd::Vector;
 
@@ -35,8 +38,8 @@ pub fn new_search<'a>(region: &'a Region, parametrization: &Parametrization) -> 
 }
 
 /// The minima that these starts lead to, the lowest first.
-pub fn descend<V: Vector>(
-    objective: &mut Objective<V>,
+pub fn descend(
+    objective: &mut impl Differentiable,
     parametrization: &Parametrization,
     starts: &[Vec<f64>],
     finish: Finish,
@@ -47,12 +50,20 @@ pub fn descend<V: Vector>(
     search.ranked()
 }
 
-/// The best minimum found, or `None` if the likelihood is nowhere finite.
-pub fn search<V: Vector>(objective: &mut Objective<V>, parametrization: &Parametrization) -> Option<Minimum> {
+/// The best minimum found, or `None` if the likelihood is nowhere finite. The further starts for long polynomials are
+/// tried if the numbers of `differences` are given.
+pub fn search<V: Vector>(
+    objective: &mut Objective<V>,
+    parametrization: &Parametrization,
+    differences: Option<[usize; 2]>,
+) -> Option<Minimum> {
     let (origin, region) = (parametrization.origin(), parametrization.region());
     let mut search = new_search(&region, parametrization);
     search.descend(objective, &origin);
     try_other_optima(&mut search, objective, parametrization, &origin);
+    if let Some(differences) = differences {
+        try_factors(&mut search, objective, parametrization, differences);
+    }
     search.best().cloned()
 }
 

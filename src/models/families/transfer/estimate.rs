@@ -10,7 +10,9 @@ use crate::math::linalg::Matrix;
 use crate::math::newton::Minimum;
 use crate::math::simd::Vector;
 use crate::models::data::rows::Data;
-use crate::models::families::arima::{Arima, Method, Objective, Parametrization, Profile, Solution, starts};
+use crate::models::families::arima::{
+    Arima, ArimaSpec, Method, Objective, Parametrization, Profile, Solution, factor_starts, starts,
+};
 use crate::models::results::Predictions;
 use crate::models::results::findings::{Code, Findings};
 use crate::models::results::uncertainty::Uncertainty;
@@ -132,8 +134,7 @@ fn solve<'a, V: Vector>(
         return Ok(Ok(Solution { values, covariance: None, findings }));
     }
     let mut objective = Objective::of(Box::new(likelihood), parametrization, design.sigma2);
-    let minimum =
-        search(&mut objective, parametrization, spec.noise.method, start).ok_or_else(|| objective.failure())?;
+    let minimum = search(&mut objective, parametrization, &spec.noise, start).ok_or_else(|| objective.failure())?;
     let mut solution = objective.solution(&minimum, None);
     if spec.noise.method == Method::UnconditionalLs && design.sigma2.is_none() {
         let (last, ratio) =
@@ -153,7 +154,7 @@ fn solve<'a, V: Vector>(
 fn search<V: Vector>(
     objective: &mut Objective<V>,
     parametrization: &Parametrization,
-    method: Method,
+    noise: &ArimaSpec,
     start: Vec<f64>,
 ) -> Option<Minimum> {
     let region = parametrization.region();
@@ -184,8 +185,9 @@ fn search<V: Vector>(
         }
     }
     // A sum of squares often falls again towards the unit circle, where its least value means nothing.
-    if method != Method::UnconditionalLs {
+    if noise.method != Method::UnconditionalLs {
         starts::try_other_optima(&mut search, objective, parametrization, &start);
+        factor_starts::try_factors(&mut search, objective, parametrization, [noise.order[1], noise.seasonal_order[1]]);
     }
     search.best().cloned()
 }

@@ -150,11 +150,12 @@ impl<'a, V: Vector> OrderSearch<'a, V> {
                 let (sample, parametrization) =
                     (&self.samples[constant].1, Parametrization::new(&spec, &spec.fixed_values())?);
                 let mut objective = Objective::<V>::new(&spec, sample, &parametrization);
-                // Only the selected model is worth the search from many starts that an explicit model gets.
+                // Only the selected model is worth a search from many starts. Those for long polynomials are left out,
+                // since they aim at roots near the unit circle, which would rule the model out.
                 let is_better = |optimum: &Minimum| {
                     optimum.value < minimum.value + TIE && fault(&parametrization, optimum).is_none()
                 };
-                let restarted = starts::search(&mut objective, &parametrization).filter(is_better);
+                let restarted = starts::search(&mut objective, &parametrization, None).filter(is_better);
                 let start = std::slice::from_ref(&minimum.x);
                 let polished =
                     || starts::descend(&mut objective, &parametrization, start, Finish::FINE).pop().filter(is_better);
