@@ -87,7 +87,9 @@ def shared_cases():
         "not calibrated": Stored(tsa.ETS(trend="additive", calibrate=2), X[:6], shows="fallback: .*calibrate"),
         "calibrated on few errors": Stored(tsa.Naive(calibrate=4), Y[:12]),
         "the best of several": Stored([tsa.Naive(), tsa.ETS(), tsa.ARIMA((29, 0, 0))], Y, shows="chose .*passed over"),
-        "not converged": Stored(tsa.StateSpace.local_linear_trend(method="em"), seasonal(60), shows="not_converged"),
+        "not converged": Stored(
+            tsa.ARIMA((4, 0, 0)), np.arange(60) ** 3 / 1e3 + 1e-6 * noise(60), shows="not_converged"
+        ),
         "a flat likelihood": Stored(tsa.GARCH(kind="egarch"), noise(60, 7), shows="not_converged: .*flat"),
         "a failed update": Stored(
             positive, Y, time=months(40), update={"y": [-1.0], "time": months(31)[30:]}, shows="failed"

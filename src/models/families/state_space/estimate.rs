@@ -21,6 +21,8 @@ use crate::series::vector::autoregression::cross_products;
 
 /// Which of the starts a search is run from.
 const TRIES: Tries = Tries { count: 3, margin: 25.0 };
+/// EM has stopped short if Newton steps find a log-likelihood that is higher by this much.
+const EM_SHORTFALL: f64 = 1e-3;
 /// The share of its start that a variance keeps when the series has no noise.
 const NEGLIGIBLE: f64 = 1e-30;
 /// The share of its first guess below which an estimated variance is only rounding.
@@ -190,6 +192,38 @@ impl Solution {
     }
 }
 
+/// `start` with ones for the unknown diagonal entries of the transition that have no guess.
+fn persistent(spec: &StateSpaceSpec, start: &[f64]) -> Vec<f64> {
+    let (mut values, free) = (start.to_vec(), spec.free());
+    for (i, j, entry) in spec.layout.entries(Part::Transition) {
+        if let Entry::Parameter(p) = entry
+            && i == j
+            && free.contains(&p)
+            && spec.guess.get(&spec.parameters[p]).is_none()
+        {
+            values[p] = 1.0;
+        }
+    }
+    values
+}
+
+/// The end of EM, unless Newton steps from there or from `starts` show that it is not the highest maximum.
+fn by_em(spec: &StateSpaceSpec, problem: &Problem, starts: &[Vec<f64>]) -> Result<Option<LocalMaximum>> {
+    let cost = |values: &[f64]| problem.costs(&[values.into()])[0];
+    // States that decay cannot follow a series that stays far from zero, and EM takes thousands of rounds to recover.
+    let lasting = persistent(spec, &starts[0]);
+    let is_far_better = cost(&lasting) + TRIES.margin * (problem.free.len() as f64) < cost(&starts[0]);
+    let (end, converged) = problem.expect_and_maximise(if is_far_better { lasting } else { starts[0].clone() })?;
+    let (reached, end) = (cost(&end), [end]);
+    let others = [problem.maximise(&end, Tries::ONE, false), problem.maximise(starts, TRIES, false)];
+    let best =
+        others.into_iter().flatten().map(|other| (cost(&other.values), other)).min_by(|a, b| a.0.total_cmp(&b.0));
+    Ok(match best {
+        Some((least, other)) if least < reached - EM_SHORTFALL || (!converged && least <= reached) => Some(other),
+        _ => problem.maximise(&end, Tries::NONE, false).map(|optimum| LocalMaximum { converged, ..optimum }),
+    })
+}
+
 /// Finds the `free` parameters, of which there is at least one.
 fn solve(spec: &StateSpaceSpec, data: Observations, free: &[usize]) -> Result<Solution> {
     let layout = &spec.layout.in_quicker_order();
@@ -217,19 +251,14 @@ fn solve(spec: &StateSpaceSpec, data: Observations, free: &[usize]) -> Result<So
 
     let diffuse = layout.start.iter().filter(|&&start| start == Start::Diffuse).count();
     require_observations(count_observed(&y), diffuse, &spec.fixed_values())?;
+    // The likelihood can have a local maximum for each source of noise that might be the main one.
+    let mut starts = vec![start.clone()];
+    if variances.len() > 1 {
+        starts.extend(variances.iter().map(|&lead| scaled(&|p| if p == lead { 3.0 } else { 0.01 })));
+    }
     let optimum = match spec.method {
-        Method::Em => {
-            let (end, converged) = problem.expect_and_maximise(start.clone())?;
-            problem.maximise(&[end], Tries::NONE, false).map(|optimum| LocalMaximum { converged, ..optimum })
-        }
-        Method::Ml => {
-            // The likelihood can have a local maximum for each source of noise that might be the main one.
-            let mut starts = vec![start.clone()];
-            if variances.len() > 1 {
-                starts.extend(variances.iter().map(|&lead| scaled(&|p| if p == lead { 3.0 } else { 0.01 })));
-            }
-            problem.maximise(&starts, TRIES, false)
-        }
+        Method::Em => by_em(spec, &problem, &starts)?,
+        Method::Ml => problem.maximise(&starts, TRIES, false),
     };
     let optimum = optimum.ok_or_else(|| {
         data_error!("the model has no likelihood where the search starts; give guess= values, or rescale the series")
