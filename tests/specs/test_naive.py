@@ -33,6 +33,14 @@ def test_a_benchmark_method_forecasts_a_new_series(spec, y, mean):
     assert fit.update([9, 9, 9]).forecast(1).row(0)[1:3] == (9, None)
 
 
+@pytest.mark.parametrize("y", [[3.5], [None, 3.5, None]])
+def test_the_mean_of_one_value_is_that_value(y):
+    fit = tsa.fit(y, tsa.Naive("mean"))
+    assert (fit.status, fit.params["mean"], fit.spec) == ("fallback", 3.5, tsa.Naive("mean"))
+    assert fit.forecast(1).row(0) == (1, 3.5, None, None, None)
+    assert tsa.fit(y, tsa.Naive("mean", fixed={"sigma2": 4})).forecast(1).row(0)[1:3] == (3.5, 2)
+
+
 def test_a_benchmark_method_reaches_past_a_gap():
     y = [1, 9, 2, 8, None, 7]
     assert tsa.fit(y, tsa.Naive("seasonal", 2)).forecast(2)["mean"].to_list() == [2, 7]

@@ -79,6 +79,10 @@ impl Estimator for NaiveSpec {
 
     fn estimate(&self, data: &Data, predictions: Option<&mut Predictions>) -> Result<Estimate> {
         let (mut spec, mut predictions) = (self.as_arima(), predictions);
+        // ARIMA wants a row to spare for each parameter that it estimates, but one value is its own mean.
+        if self.method == Method::Mean && !self.fixed.mentions("mean") && count_observed(data.y) == 1 {
+            spec.fixed.0.extend(data.y.iter().find(|y| !y.is_nan()).map(|&y| ("mean".into(), y)));
+        }
         let cause = match spec.fit(data, predictions.as_deref_mut()) {
             Ok(found) => return Ok(found.map(|arima| self.wrap(arima, true)).boxed()),
             Err(cause) if self.method == Method::Drift || count_observed(data.y) > self.period + 1 => {
@@ -137,6 +141,7 @@ impl Model for Naive {
 
     fn parameters(&self) -> Vec<Parameter> {
         let mut parameters = self.arima.parameters();
+        parameters.iter_mut().for_each(|parameter| parameter.fixed = self.spec.fixed.mentions(&parameter.name));
         if let Some(sigma2) = parameters.last_mut().filter(|_| !self.has_variance) {
             (sigma2.value, sigma2.fixed) = (f64::NAN, false);
         }
