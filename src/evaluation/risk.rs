@@ -122,9 +122,10 @@ impl Risk {
         match (self.method, &fitted.residuals) {
             (Method::Parametric, _) => Ok(None),
             (Method::Historical, Some(residuals)) => Ok(Some(residuals.uncentred())),
-            (Method::Historical, None) => {
-                Err(data_error!("method='historical' needs the model's residuals; fit it with bootstrap=True"))
-            }
+            (Method::Historical, None) => Err(data_error!(
+                "method='historical' needs the model's residuals; fit it with bootstrap=True if its spec has \
+                 that option, or use method='parametric'"
+            )),
         }
     }
 

@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
-use polars::prelude::{CompatLevel, Field, PolarsError, PolarsResult, Series};
+use polars::prelude::{ArrowField, CompatLevel, Field, PolarsError, PolarsResult, Series};
 use polars_arrow::array::{ArrayRef, BooleanArray};
 use serde::Deserialize;
 
+use super::dtypes::refuse_extensions;
 use super::input::{Flat, Lists, Texts};
 use super::progress::Progress;
 use super::signals;
@@ -43,16 +44,24 @@ impl<T> Kwargs<T> {
         let result = interrupt::watched(Some(signals::watch()), || function(&call, &self.options));
         call.progress.into_iter().for_each(|progress| progress.finish(matches!(result, Some(Ok(_)))));
         let result = result.unwrap_or_else(|| Err(call_error!("interrupted")));
-        let chunks = result.map_err(|error| PolarsError::ComputeError(error.to_string().into()))?;
+        let chunks = result.map_err(to_polars)?;
         Series::try_from((series.first().map(|first| first.name().clone()).unwrap_or_default(), chunks))
     }
 
-    pub fn schema(mut self, fields: &[Field], function: Function<T>) -> PolarsResult<Field> {
+    pub fn schema(mut self, fields: &[ArrowField], function: Function<T>) -> PolarsResult<Field> {
         self.strict = false;
-        let empty: Vec<Series> =
-            fields.iter().map(|field| Series::new_empty(field.name.clone(), &field.dtype)).collect();
+        let mut empty = Vec::new();
+        for (name, field) in self.inputs.iter().zip(fields) {
+            // Polars' own conversion panics on these.
+            refuse_extensions(name, &field.dtype).map_err(to_polars)?;
+            empty.push(Series::new_empty(field.name.clone(), &Field::from(field).dtype));
+        }
         Ok(self.run(&empty, function)?.field().into_owned())
     }
+}
+
+fn to_polars(error: Error) -> PolarsError {
+    PolarsError::ComputeError(error.to_string().into())
 }
 
 /// An input, with the name of its argument for error messages.

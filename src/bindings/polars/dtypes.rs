@@ -1,6 +1,7 @@
 //! Which dtypes may hold numbers and times, and how to mend the others.
 
 use polars::prelude::{DataType, TimeUnit};
+use polars_arrow::datatypes::ArrowDataType;
 
 use crate::calendar::axis::{Axis, Unit};
 use crate::error::{Result, call_error};
@@ -15,8 +16,49 @@ pub fn require_numbers(name: &str, dtype: &DataType) -> Result<()> {
     match is_number(dtype) {
         true => Ok(()),
         false => Err(call_error!(
-            "{name} must have an integer, float or Decimal dtype, got {dtype:?}; cast it first, with .cast(pl.Float64)"
+            "{name} must have an integer, float or Decimal dtype, got {dtype:?}; {}",
+            number_cast(dtype)
         )),
+    }
+}
+
+/// How to make numbers of a column of this dtype.
+pub fn number_cast(dtype: &DataType) -> &'static str {
+    match dtype {
+        DataType::Categorical(..) | DataType::Enum(..) | DataType::Binary => {
+            "cast it first, with .cast(pl.String).cast(pl.Float64)"
+        }
+        DataType::List(_) | DataType::Array(..) => "give each value a row first, with explode()",
+        DataType::Struct(_) => "take one field of it, with .struct.field()",
+        _ => "cast it first, with .cast(pl.Float64)",
+    }
+}
+
+/// How to make regressors of a column of this dtype, which may hold labels.
+pub fn regressor_cast(dtype: &DataType) -> String {
+    let has_labels = matches!(dtype, DataType::String | DataType::Categorical(..) | DataType::Enum(..));
+    let otherwise = ", if it holds numbers, or else make a column for each label, with to_dummies(drop_first=True)";
+    format!("{}{}", number_cast(dtype), if has_labels { otherwise } else { "" })
+}
+
+/// Fails if an input holds Python objects or an extension type, whose storage may not mean what it seems to.
+pub fn refuse_extensions(name: &str, dtype: &ArrowDataType) -> Result<()> {
+    match dtype {
+        ArrowDataType::Extension(extension) => {
+            let remedy = match extension.name.as_str() {
+                "pandas.period" => "make it a Date or Datetime first, with .dt.to_timestamp() in pandas",
+                kind if kind.contains("POLARS_EXTENSION_TYPE") => {
+                    return Err(call_error!("{name} holds Python objects; build the column with a dtype"));
+                }
+                _ => "take the values that it stores, with .ext.storage()",
+            };
+            Err(call_error!("{name} has the extension type {:?}, which cannot be read; {remedy}", extension.name))
+        }
+        ArrowDataType::Struct(fields) => fields.iter().try_for_each(|field| refuse_extensions(name, &field.dtype)),
+        ArrowDataType::LargeList(field) | ArrowDataType::FixedSizeList(field, _) | ArrowDataType::Map(field, _) => {
+            refuse_extensions(name, &field.dtype)
+        }
+        _ => Ok(()),
     }
 }
 
@@ -47,7 +89,12 @@ pub fn axis(dtype: &DataType) -> Option<Axis> {
 pub fn time_cast(dtype: &DataType) -> &'static str {
     match dtype {
         DataType::String => "parse it first, with .str.to_date() or .str.to_datetime(), or .cast(pl.Int64) for numbers",
-        _ => "cast it first",
+        DataType::Categorical(..) | DataType::Enum(..) | DataType::Binary => {
+            "parse it first, with .cast(pl.String) and then .str.to_date(), .str.to_datetime() or .cast(pl.Int64)"
+        }
+        DataType::Time => "cast it first, with .cast(pl.Int64).cast(pl.Duration(\"ns\"))",
+        DataType::List(_) | DataType::Array(..) | DataType::Struct(_) => number_cast(dtype),
+        _ => "cast it first, with .cast(pl.Int64) if it holds whole numbers",
     }
 }
 

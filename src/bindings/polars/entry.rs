@@ -9,7 +9,7 @@ use std::cell::RefCell;
 use std::ffi::{CString, c_char};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use polars::prelude::{CompatLevel, Field, PolarsError, PolarsResult};
+use polars::prelude::{CompatLevel, PolarsError, PolarsResult};
 pub use polars_arrow::ffi::ArrowSchema;
 use polars_arrow::ffi::{export_field_to_c, import_field_from_c};
 pub use polars_ffi::version_0::SeriesExport;
@@ -73,7 +73,7 @@ pub unsafe fn schema<T: DeserializeOwned>(
 ) {
     answer(out, &|| {
         // SAFETY: the caller's promise.
-        let fields = fields.iter().map(|field| Ok(Field::from(&unsafe { import_field_from_c(field) }?)));
+        let fields = fields.iter().map(|field| unsafe { import_field_from_c(field) });
         let field = kwargs(options)?.schema(&fields.collect::<PolarsResult<Vec<_>>>()?, function)?;
         Ok(export_field_to_c(&field.to_arrow(CompatLevel::newest())))
     });

@@ -9,7 +9,7 @@ use polars::prelude::DataType;
 use polars_arrow::array::{Array, ListArray, StructArray};
 
 use super::call::Input;
-use super::dtypes::is_number;
+use super::dtypes::{is_number, regressor_cast};
 use super::input::{Chunks, Piece};
 use crate::error::{Result, call_error};
 use crate::limits;
@@ -76,7 +76,8 @@ fn collect_names<'a>(
             Ok(())
         }
         _ => Err(call_error!(
-            "{name:?} in {argument} must have a numeric or Boolean dtype, got {dtype:?}; cast it first, with .cast(pl.Float64)"
+            "{name:?} in {argument} must have a numeric or Boolean dtype, got {dtype:?}; {}",
+            regressor_cast(dtype)
         )),
     }
 }
