@@ -1,5 +1,6 @@
 """Checks of single arguments. Types are checked here; ranges and limits by the kernel that has them."""
 
+import io
 import math
 import numbers
 import pickle
@@ -17,7 +18,12 @@ Level: TypeAlias = float | Sequence[float]
 
 def pack(options: object) -> bytes:
     """The form in which the native module takes options."""
-    return pickle.dumps(options, protocol=5)
+    packed = io.BytesIO()
+    pickler = pickle.Pickler(packed, protocol=5)
+    # An object that occurs twice is then written twice. The native reader cannot follow nested references.
+    pickler.fast = True
+    pickler.dump(options)
+    return packed.getvalue()
 
 
 def validated(kind: str, options: Options) -> Options:

@@ -1,5 +1,6 @@
 """Builds calls of the native expressions."""
 
+import pickle
 from collections.abc import Sequence
 from typing import Literal, TypeAlias
 
@@ -11,6 +12,7 @@ from .arguments import (
     Options,
     flag,
     number,
+    pack,
 )
 from .progress import new_bar
 
@@ -62,6 +64,10 @@ def call(
     once, where it would otherwise call the plugin for one group after another on a single thread.
     """
     given = {name: column(name, value) for name, value in inputs.items() if value is not None}
+    if shape == "per_row" and flag("strict", strict):
+        # Polars would run a filter on this result before earlier filters and joins, on rows that they drop, unless it
+        # sees a step that can fail. This input is such a step, though it never does fail.
+        given["guard"] = pl.lit([0]).list.get(0, null_on_oob=False)
     return register_plugin_function(
         plugin_path=str(_native.__file__),
         function_name=function,
@@ -70,7 +76,8 @@ def call(
             "inputs": list(given),
             "strict": flag("strict", strict),
             "progress": new_bar(progress),
-            "options": options,
+            # Polars pickles these itself, so it gets a copy in which no object occurs twice.
+            "options": pickle.loads(pack(options)),
         },
         is_elementwise=shape != "row_aligned",
     )
