@@ -1,9 +1,9 @@
 //! The type of a time column. Times are whole numbers of ticks: units, days, or fractions of a second since 1970.
 
-use chrono::{DateTime, LocalResult, NaiveDateTime, Offset, TimeZone};
-use chrono_tz::Tz;
+use chrono::DateTime;
 use serde::Deserialize;
 
+use super::zone::Zone;
 use crate::error::{Result, call_error, data_error};
 
 /// Marks a missing time, as in NumPy.
@@ -33,7 +33,7 @@ pub enum Axis {
     Integer(u8, bool),
     /// Calendar dates.
     Date,
-    /// Instants, with the name of their time zone if they have one.
+    /// Instants, with their time zone if they have one, as [`Zone::parse`] reads it.
     Datetime(Unit, Option<String>),
     /// Elapsed times.
     Duration(Unit),
@@ -58,7 +58,8 @@ impl Axis {
         let zone = match self {
             Self::Integer(..) | Self::Duration(_) => return Ok(None),
             Self::Datetime(_, Some(name)) if name != "UTC" => {
-                Some(name.parse().map_err(|_| call_error!("the time zone {name:?} is not known"))?)
+                let remedy = "use .dt.convert_time_zone() to one with the same clock, or .dt.replace_time_zone(None)";
+                Some(Zone::parse(name).ok_or_else(|| call_error!("the time zone {name:?} is not known; {remedy}"))?)
             }
             _ => None,
         };
@@ -113,7 +114,7 @@ impl Axis {
         let instant = DateTime::from_timestamp(seconds, nanos.rem_euclid(SECOND.into()) as u32);
         match (self, instant, self.calendar()) {
             (Self::Date, Some(instant), _) => instant.date_naive().to_string(),
-            (_, Some(instant), Ok(Some(Calendar { zone: Some(zone), .. }))) => instant.with_timezone(&zone).to_string(),
+            (_, Some(instant), Ok(Some(Calendar { zone: Some(zone), .. }))) => zone.show(instant),
             (Self::Datetime(_, None), Some(instant), _) => instant.naive_utc().to_string(),
             (Self::Datetime(..), Some(instant), _) => instant.to_string(),
             _ => format!("{}s", nanos as f64 / SECOND as f64),
@@ -127,7 +128,7 @@ pub struct Calendar {
     /// Ticks in a day.
     pub day: i64,
     /// The time zone, unless the wall clock never changes.
-    pub zone: Option<Tz>,
+    pub zone: Option<Zone>,
 }
 
 impl Calendar {
@@ -135,27 +136,36 @@ impl Calendar {
         (self.day / 86_400).max(1)
     }
 
-    fn naive(&self, time: i64) -> Option<NaiveDateTime> {
-        DateTime::from_timestamp(time.div_euclid(self.second()), 0).map(|instant| instant.naive_utc())
+    /// How far the wall clock is ahead at `time`.
+    fn offset(&self, time: i64) -> Option<i64> {
+        self.zone.map_or(Some(0), |zone| Some(zone.offset(time.div_euclid(self.second()))? * self.second()))
     }
 
-    fn offset(&self, zone: Tz, time: i64) -> Option<i64> {
-        Some(i64::from(zone.offset_from_utc_datetime(&self.naive(time)?).fix().local_minus_utc()) * self.second())
+    /// The offset when the clock first reads `wall`, if it ever does.
+    fn offset_at_reading(&self, wall: i64) -> Option<i64> {
+        self.zone.map_or(Some(0), |zone| Some(zone.offset_at_reading(wall.div_euclid(self.second()))? * self.second()))
     }
 
     /// What the wall clock reads at `time`.
     pub fn to_wall(&self, time: i64) -> Option<i64> {
-        self.zone.map_or(Some(time), |zone| time.checked_add(self.offset(zone, time)?))
+        time.checked_add(self.offset(time)?)
     }
 
     /// When the wall clock first reads `wall`. A reading that the clock skips moves forward by the jump.
     pub fn to_instant(&self, wall: i64) -> Option<i64> {
-        let Some(zone) = self.zone else { return Some(wall) };
-        wall.checked_sub(match zone.offset_from_local_datetime(&self.naive(wall)?) {
-            LocalResult::Single(offset) | LocalResult::Ambiguous(offset, _) => {
-                i64::from(offset.fix().local_minus_utc()) * self.second()
-            }
-            LocalResult::None => self.offset(zone, wall.checked_sub(self.day)?)?,
-        })
+        wall.checked_sub(self.offset_at_reading(wall).or_else(|| self.offset(wall.checked_sub(self.day)?))?)
+    }
+
+    /// True if the clock skips the reading `wall`, and `time` can stand for it. Polars' ranges move such a reading back
+    /// by the jump, its `truncate` moves it forward, and pandas moves it to the jump itself.
+    pub fn stands_for_skipped(&self, time: i64, wall: i64) -> bool {
+        let moved = |days: i64| wall.checked_sub(self.offset(wall.checked_add(days * self.day)?)?);
+        self.offset_at_reading(wall).is_none()
+            && moved(1).zip(moved(-1)).is_some_and(|(back, forward)| (back..=forward).contains(&time))
+    }
+
+    /// True if the clocks change within two hours of `time`.
+    pub fn is_near_change(&self, time: i64) -> bool {
+        self.offset(time.saturating_sub(self.day / 12)) != self.offset(time.saturating_add(self.day / 12))
     }
 }

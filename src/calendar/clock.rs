@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use super::axis::{Axis, NO_TIME};
 use super::grid::{Grid, Ruler};
 use super::infer::{Placed, infer};
+use super::misread::misread;
 use super::rules::{Spacing, TimeRules};
 use crate::error::{Error, Result, data_error};
 use crate::limits;
@@ -103,6 +104,13 @@ pub struct Clock {
 impl Clock {
     /// Arranges the rows of a new series.
     pub fn start(times: Times, rules: TimeRules) -> Result<(Self, Arrangement)> {
+        Self::arrange(times, rules).map_err(|error| match (error, misread(times, rules)) {
+            (Error::Data(cause), Some(doubt)) => data_error!("{doubt}; as they are, {cause}"),
+            (error, _) => error,
+        })
+    }
+
+    fn arrange(times: Times, rules: TimeRules) -> Result<(Self, Arrangement)> {
         let TimeRules { every, spacing } = rules;
         let (rows, sorted) = in_order(times.ticks, times.axis, None)?;
         let last = *sorted.last().ok_or_else(|| data_error!("the series has no rows"))?;
@@ -182,6 +190,15 @@ impl Clock {
         let mut times: Vec<i64> = (0..count).map(|period| on_grid(period).unwrap_or(NO_TIME)).collect();
         places.iter().for_each(|&(row, period)| times[period] = ticks[row]);
         times
+    }
+
+    /// Replaces each time that stands for a skipped reading of the wall clock by the one that [`Self::future`] gives.
+    pub fn snap(&self, axis: &Axis, ticks: &mut [i64]) {
+        let Some((ruler, _)) = self.position() else { return };
+        for time in ticks {
+            let at = self.axis.convert(*time, axis).ok().and_then(|time| ruler.locate(time)).filter(|at| at.exact);
+            *time = at.and_then(|at| axis.convert(ruler.time_at(at.index)?, &self.axis).ok()).unwrap_or(*time);
+        }
     }
 
     /// Moves on by rows that came without times.

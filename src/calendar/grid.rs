@@ -43,7 +43,7 @@ impl Every {
                 Err(call_error!("every is a duration, but time holds integers; use an integer"))
             }
             _ => Err(call_error!(
-                "every does not suit a time column of {}; use a whole number of its units",
+                "every does not suit a time column of {}; use a whole number of its units, such as '1d'",
                 axis.kind()
             )),
         }
@@ -132,7 +132,7 @@ pub struct Grid {
 /// Where a time falls on a grid.
 #[derive(Clone, Copy, Debug)]
 pub struct Position {
-    /// The number of the last grid point at or before it.
+    /// The number of the last grid point at or before it, or of the skipped one that it stands for.
     pub index: i64,
     /// True if the time is exactly on that grid point.
     pub exact: bool,
@@ -205,10 +205,14 @@ impl Ruler {
         let wall = self.calendar.to_wall(time)?;
         let index = self.count_at(wall)?.checked_sub(self.first)?.div_euclid(self.grid.step.count());
         let point = self.wall_at(index)?;
-        if point > wall {
-            return Some(Position { index: index.checked_sub(1)?, exact: false });
+        if point == wall {
+            return Some(Position { index, exact: true });
         }
-        Some(Position { index, exact: point == wall || self.calendar.to_instant(point) == Some(time) })
+        let index = if point > wall { index.checked_sub(1)? } else { index };
+        let stands_for =
+            |&index: &i64| self.wall_at(index).is_some_and(|at| self.calendar.stands_for_skipped(time, at));
+        let skipped = [index, index.saturating_add(1)].into_iter().find(stands_for);
+        Some(Position { index: skipped.unwrap_or(index), exact: skipped.is_some() })
     }
 }
 

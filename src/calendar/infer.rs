@@ -31,8 +31,13 @@ pub fn infer(times: &[i64], axis: &Axis, every: Option<Every>) -> Result<Option<
         0 => 0,
         count => *gaps.clone().select_nth_unstable((count - 1) / 2).1,
     };
-    // The grid runs through a time with a usual gap after it, since the very first may be the stray one.
-    let with_gap = |size: u64| gaps.iter().position(|&gap| gap == size).unwrap_or(0);
+    // The grid runs through a time with a usual gap after it, since the very first may be the stray one. A time at a
+    // change of the clocks may have been moved from its usual reading.
+    let with_gap = |size: u64| {
+        let mut rows = (0..gaps.len()).filter(|&row| gaps[row] == size);
+        let first = rows.clone().next().unwrap_or(0);
+        rows.find(|&row| !calendar.is_some_and(|calendar| calendar.is_near_change(times[row]))).unwrap_or(first)
+    };
     let mut finder = Finder { times, calendar, closest: None };
     let found = match every {
         _ if times.is_empty() => return Ok(None),

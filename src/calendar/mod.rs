@@ -4,6 +4,8 @@ pub mod axis;
 pub mod clock;
 pub mod grid;
 mod infer;
+pub mod misread;
 pub mod record;
 pub mod rules;
 pub mod span;
+pub mod zone;

@@ -98,11 +98,19 @@ def test_several_threads_get_the_results_of_one():
 
 
 FORKED = """
-import os, signal, warnings, numpy as np, polars_tsa as tsa
+import os, signal, warnings, numpy as np, pandas as pd, polars as pl, polars_tsa as tsa
 warnings.simplefilter("ignore")
 y = np.random.default_rng(0).normal(size=80).cumsum()
+zoned = pd.date_range("2024-03-01", periods=80, tz="Europe/Berlin")
+def with_times(time):
+    fit = tsa.fit(y, tsa.ARIMA((0, 1, 0)), time=time, exog={"x": y[::-1]})
+    ahead = fit.forecast(2, future=pl.DataFrame({"x": [0, 1], "t": fit.forecast_volatility(2)["time"]}))
+    return ahead.rows(), fit.last_time, tsa.backtest(y, tsa.Naive(), 2, time=time).rows()
 def work():
-    return tsa.fit_best(y, [tsa.AutoARIMA(), tsa.AutoETS()], 2).state, tsa.acf(y).tolist()
+    kinds = [range(80), np.arange(80).astype("datetime64[D]"), zoned, zoned.to_pydatetime(), pl.Series(range(80))]
+    gaps = tsa.ema(y[:3], [1, None, 3], tau=2)[2]
+    best = tsa.fit_best(y, [tsa.AutoARIMA(), tsa.AutoETS()], 2)
+    return best.state, tsa.acf(y).tolist(), [*map(with_times, kinds)], gaps
 before = work()
 if os.fork() == 0:
     signal.alarm(60)

@@ -9,7 +9,7 @@ use polars_arrow::array::ArrayRef;
 use super::call::Call;
 use super::output::texts;
 use super::rows::Panel;
-use crate::calendar::axis::NO_TIME;
+use crate::calendar::axis::{Axis, DAY, NO_TIME};
 use crate::calendar::clock::{Clock, Times};
 use crate::calendar::record::AxisRecord;
 use crate::error::{Result, call_error};
@@ -52,11 +52,17 @@ pub fn with_window<T>(bytes: &[u8], clock: &Clock, coming: &[i64], verb: impl Fn
     let end = |time: Option<&i64>| {
         time.filter(|&&time| time != NO_TIME).and_then(|&time| axis.convert(time, &clock.axis).ok())
     };
-    let first = end(coming.first()).map_or(0, |first| times.partition_point(|&time| i64::from_le_bytes(time) < first));
+    // A reading that the wall clock skips may have been moved back, where the model moves it forward.
+    let jump = if let Axis::Datetime(_, Some(_)) = axis { DAY / 12 / axis.tick().unwrap_or(1) } else { 0 };
+    let start = end(coming.first()).map(|first| first.saturating_sub(jump));
+    let first = start.map_or(0, |first| times.partition_point(|&time| i64::from_le_bytes(time) < first));
     let count =
         end(coming.last()).map_or(times.len(), |last| times.partition_point(|&time| i64::from_le_bytes(time) <= last));
     let window = first..count.max(first);
-    let ticks: Vec<i64> = times[window.clone()].iter().copied().map(i64::from_le_bytes).collect();
+    let mut ticks: Vec<i64> = times[window.clone()].iter().copied().map(i64::from_le_bytes).collect();
+    if jump > 0 {
+        clock.snap(&axis, &mut ticks);
+    }
     let column = |i: usize| values[i * times.len()..][window.clone()].iter().copied().map(f64::from_le_bytes).collect();
     let columns: Vec<Vec<f64>> = (0..names.len()).map(column).collect();
     let exog: Vec<_> = names.iter().zip(&columns).map(|(name, values)| Regressor { name, values }).collect();

@@ -18,6 +18,7 @@ use serde::de::DeserializeOwned;
 
 use super::options::AnyOptions;
 use crate::calendar::axis::{Axis, Unit};
+use crate::calendar::zone::Zone;
 use crate::error::Error;
 use crate::math::simd::Level;
 
@@ -86,6 +87,12 @@ fn spec_keys() -> Vec<&'static str> {
     crate::models::registry::SPEC_KEYS.into()
 }
 
+/// A zone's offset from UTC at an instant, both in seconds, by the built-in rules; `None` if they lack the zone.
+#[pyfunction]
+fn zone_offset(zone: &str, instant: i64) -> Option<i64> {
+    Zone::parse(zone)?.offset(instant)
+}
+
 #[pymodule]
 mod _native {
     #[pymodule_export]
@@ -144,6 +151,8 @@ mod _native {
     use super::spec_keys;
     #[pymodule_export]
     use super::validate;
+    #[pymodule_export]
+    use super::zone_offset;
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -6,6 +6,7 @@ use super::pass::{Filtered, Pass};
 use super::resolve::{Resolved, informative_regressors, resolve};
 use super::spec::Spec;
 use crate::calendar::clock::Clock;
+use crate::calendar::misread::misread;
 use crate::calendar::rules::{Spacing, TimeRules};
 use crate::error::{Result, call_error, catch_data_error, data_error};
 use crate::interrupt;
@@ -176,6 +177,9 @@ fn estimate_with_regressors<'a>(spec: &Spec, rows: Rows<'a>, time_rules: TimeRul
             break pass;
         }
     };
+    if let Some(doubt) = rows.time.and_then(|times| misread(times, time_rules)) {
+        findings.push_front(Code::MisreadTimes, doubt);
+    }
     pass.fitted.findings.prepend(findings);
     Ok(pass)
 }
