@@ -1,13 +1,16 @@
 //! Rolling-origin forecasts beside what happened, for one spec or several.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use serde::Deserialize;
 
 use crate::calendar::axis::NO_TIME;
-use crate::calendar::rules::TimeRules;
+use crate::calendar::misread::misread;
+use crate::calendar::rules::{Spacing, TimeRules};
 use crate::error::{Result, call_error, catch_data_error, data_error};
 use crate::limits;
+use crate::models::data::periods::place;
 use crate::models::data::rows::{Data, Rows};
 use crate::models::fitting::driver;
 use crate::models::fitting::origins::{OriginFit, RollingOrigin};
@@ -59,6 +62,13 @@ pub struct Trial {
     pub status: Status,
     /// Why, unless that is `Ok`.
     pub message: Option<String>,
+}
+
+impl Trial {
+    fn mark_suspect(&mut self, cause: &str) {
+        self.status = self.status.max(Status::Suspect);
+        self.message = Some(self.message.take().map_or_else(|| cause.into(), |other| format!("{cause}; {other}")));
+    }
 }
 
 /// One spec's backtest on one series.
@@ -119,13 +129,17 @@ impl Backtest {
     /// A record for each spec. That of a series which cannot be tested has one failed trial, which says why.
     pub fn run(&self, rows: Rows, workers: &impl Workers) -> Result<Vec<Record>> {
         self.check_inputs(rows.variables, &rows.regressor_names())?;
+        let doubt = rows.time.and_then(|times| misread(times, self.time_rules));
         workers.map(self.specs.len(), |i| {
             let (spec, width) = (&self.specs[i].1, rows.width());
             let found = driver::with_periods(spec, spec.own_rows(rows), self.time_rules, |data| {
-                self.trials(spec, data, workers)
+                self.trials(spec, data, &self.origins_for(spec, rows, data)?, workers)
             });
             Ok(match catch_data_error(found)? {
-                Ok((trials, placing)) => Record { times: placing.times(rows), width, trials },
+                Ok((mut trials, placing)) => {
+                    doubt.iter().for_each(|doubt| trials.iter_mut().for_each(|trial| trial.mark_suspect(doubt)));
+                    Record { times: placing.times(rows), width, trials }
+                }
                 Err(cause) => {
                     Record { times: vec![NO_TIME], width, trials: vec![self.failed(0, &vec![f64::NAN; width], cause)] }
                 }
@@ -138,8 +152,22 @@ impl Backtest {
         Trial { origin, actual: actual.into(), columns, status: Status::Failed, message: Some(cause) }
     }
 
-    fn origins_in(&self, data: &Data) -> Result<Vec<usize>> {
-        let (span, horizon) = (data.span(), self.forecaster.horizon);
+    /// The origins among a spec's periods. If any spec takes its rows as consecutive, all of them count rows and pass
+    /// over absent periods, so that they forecast from the same times.
+    fn origins_for(&self, spec: &Spec, rows: Rows, data: &Data) -> Result<Vec<usize>> {
+        let is_consecutive = |spec: &Spec| spec.rules().spacing == Spacing::Consecutive;
+        if data.len() == rows.count() || !self.specs.iter().any(|(_, other)| is_consecutive(other)) {
+            return self.origins_in(data.span(), data.width());
+        }
+        let (_, arrangement) = place(rows, TimeRules { spacing: spec.rules().spacing, ..self.time_rules })?;
+        let mut periods = arrangement.by_row_or((0..data.len()).collect(), 0);
+        periods.sort_unstable();
+        let [start, end] = [data.span().start, data.span().end].map(|end| periods.partition_point(|&at| at < end));
+        Ok(self.origins_in(start..end, data.width())?.into_iter().map(|origin| periods[origin - 1] + 1).collect())
+    }
+
+    fn origins_in(&self, span: Range<usize>, width: usize) -> Result<Vec<usize>> {
+        let horizon = self.forecaster.horizon;
         let first = span.start + self.window.unwrap_or(1);
         let mut origins: Vec<usize> = match self.origins {
             Some(count) => (first..=span.end.saturating_sub(horizon)).rev().step_by(self.stride).take(count).collect(),
@@ -153,15 +181,13 @@ impl Backtest {
                 span.len()
             ));
         }
-        let numbers =
-            [origins.len(), horizon.min(span.len()) * data.width(), self.specs.len(), self.forecaster.width() + 8];
+        let numbers = [origins.len(), horizon.min(span.len()) * width, self.specs.len(), self.forecaster.width() + 8];
         let numbers = numbers.into_iter().fold(1, usize::saturating_mul);
         limits::check_size("the size of one series' backtest", numbers, 0, limits::FORECAST_NUMBERS)?;
         Ok(origins)
     }
 
-    fn trials(&self, spec: &Spec, data: &Data, workers: &impl Workers) -> Result<Vec<Trial>> {
-        let origins = self.origins_in(data)?;
+    fn trials(&self, spec: &Spec, data: &Data, origins: &[usize], workers: &impl Workers) -> Result<Vec<Trial>> {
         let rolling = RollingOrigin { spec, data, window: self.window.filter(|_| !self.growing) };
         let blocks: Vec<_> = origins.chunks(self.refit_every).collect();
         let trials = workers.map(blocks.len(), |block| {

@@ -144,3 +144,23 @@ def test_a_series_too_short_to_test_gets_the_first_spec_that_fits():
     fit = tsa.fit_best([3, 5, 4], [tsa.ARIMA((3, 0, 0)), tsa.Naive()], 6)
     assert (fit.model, fit.status) == ("Naive(last)", "fallback")
     assert "ARIMA(3,0,0)" in fit.message
+
+
+@pytest.mark.parametrize("plan", [{"window": 200, "stride": 7}, {"origins": 30, "stride": 3}])
+def test_specs_that_treat_holidays_differently_share_their_origins(plan):
+    times = np.delete(np.busday_offset("2021-01-04", np.arange(320)), np.arange(10, 320, 23))
+    y = np.random.default_rng(0).normal(size=len(times))
+    specs, options = {"rows": tsa.GARCH(), "days": tsa.Naive()}, {"refit_every": 50, **plan}
+    table = tsa.backtest(y[::-1], specs, 3, time=times[::-1], **options).filter(step=1)
+    alone = tsa.backtest(y, tsa.GARCH(), 3, time=times, **options).filter(step=1)["origin"]
+    assert table["origin"].to_list() == alone.to_list() * 2
+    assert table.filter(model="days")["forecast"].to_numpy() == pytest.approx(y[np.isin(times, alone.to_numpy())])
+
+
+def test_one_spec_object_can_stand_in_several_places():
+    y, spec = np.random.default_rng(0).normal(10, 1, 40), tsa.AutoETS()
+    shared = {"a": spec, "b": spec, "c": tsa.Combination([spec, tsa.Theta()])}
+    separate = {"a": tsa.AutoETS(), "b": tsa.AutoETS(), "c": tsa.Combination([tsa.AutoETS(), tsa.Theta()])}
+    expected = tsa.backtest(y, separate, 1, origins=2)
+    assert tsa.backtest(y, shared, 1, origins=2).equals(expected)
+    assert pl.DataFrame({"y": y}).tsa.backtest(shared, y="y", horizon=1, origins=2).equals(expected)
