@@ -7,7 +7,9 @@ import numpy as np
 import polars as pl
 
 from .arrays import Floats, SeriesLike, is_pandas, values
+from .indexes import check_indexes, index_of
 from .times import Ticks, ticks, time_series
+from .warning import warn_of_data
 
 Exog: TypeAlias = pl.DataFrame | Mapping[str, SeriesLike] | SeriesLike
 Variables: TypeAlias = Exog
@@ -21,7 +23,8 @@ def _columns(argument: str, exog: Any, stem: str = "x") -> Iterator[tuple[str, A
     elif isinstance(exog, Mapping) or (is_pandas(exog) and exog.ndim == 2):
         named = [(str(name), column) for name, column in exog.items()]
     elif isinstance(exog, pl.Series) or is_pandas(exog):
-        named = [("x1" if exog.name in (None, "") else str(exog.name), exog)]
+        name = getattr(exog, "name", None)
+        named = [("x1" if name in (None, "") else str(name), exog)]
     else:
         array = np.asanyarray(exog)
         if array.ndim not in (1, 2):
@@ -61,6 +64,10 @@ def refuse_past(future: Exog, regressors: Sequence[str], last: pl.Series) -> Non
                 f"future is read from its first row, but its column {name!r} reaches back to the model's last time; "
                 "filter it to the later rows, or drop that column if it is not the time"
             )
+    index = index_of(future)
+    times = _as_times(index, last.dtype) if index is not None and last.dtype.is_temporal() else None
+    if times is not None and (times <= last).any():
+        warn_of_data("future is read from its first row, but its index reaches back to the model's last time")
 
 
 def _as_times(column: Any, dtype: pl.DataType) -> pl.Series | None:
@@ -83,9 +90,12 @@ def rows(
 ) -> Rows:
     """A series as the kernels take it. With ``wanted``, any other columns of ``exog`` may hold anything."""
     regressors: dict[str, Floats] = {}
+    paired = [(f"{name!r} in y", column) for name, column in y.items()] if isinstance(y, Mapping) else [("y", y)]
     for name, column in () if exog is None else _columns(argument, exog):
         if name in regressors:
             raise ValueError(f"{argument} has two columns named {name!r}")
         if wanted is None or name in wanted:
             regressors[name] = values(f"{name!r} in {argument}", column, flags=True)
+            paired.append((f"{name!r} in {argument}", column))
+    check_indexes([*paired, ("time", time)])
     return *_variables(y, variables), ticks(time), list(regressors.items())

@@ -12,6 +12,7 @@ from .._core.arguments import (
 )
 from .._core.arrays import SeriesLike, values, values_or_constant
 from .._core.durations import Every
+from .._core.indexes import check_indexes
 from .._core.model_rows import Exog
 from .._models import options as model_options
 from .._models.fitted import Fit
@@ -105,5 +106,6 @@ def var_backtest(y: SeriesLike, var: SeriesLike, level: float = 99) -> VarBackte
     >>> var_backtest([-3, 1, -1, 2], [2, 2, 2, 2], level=75).hit_rate
     0.25
     """
+    check_indexes([("y", y), ("var", var)])
     options, limits = evaluation_options.var_backtest(level), values_or_constant("var", var)
     return VarBacktest(**tables.record(_native.analyse(values("y", y), pack(options), limits)))

@@ -9,6 +9,7 @@ from .._core.arguments import (
     pack,
 )
 from .._core.arrays import SeriesLike, values, values_or_constant
+from .._core.indexes import check_indexes
 from .._stattests.options import Kernel
 from . import options as evaluation_options
 from .options import Alternative, Loss
@@ -25,6 +26,8 @@ class AccuracyTest:
 
 
 def _run(options: Options, y: SeriesLike, **others: SeriesLike) -> tables.Columns:
+    # A history is other rows than those that are scored.
+    check_indexes([("y", y), *((name, other) for name, other in others.items() if name != "history")])
     return _native.analyse(values("y", y), pack(options), *(values_or_constant(*other) for other in others.items()))
 
 

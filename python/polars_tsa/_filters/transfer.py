@@ -15,6 +15,7 @@ from .._core.arguments import (
     pack,
 )
 from .._core.arrays import Floats, SeriesLike, values
+from .._core.indexes import check_indexes
 from .._models.verbs import fitted_to
 from .._specs.arima import ARIMA, AutoARIMA
 from . import options as filter_options
@@ -83,6 +84,7 @@ def impulse_weights(x: SeriesLike, y: SeriesLike, model: ArimaLike, max_lag: int
     >>> impulse_weights(x, transfer_filter(x, [2], delay=1), tsa.ARIMA((1, 0, 0)), 2)["value"].round().abs().to_list()
     [0.0, 2.0, 0.0]
     """
+    check_indexes([("x", x), ("y", y)])
     x = values("x", x)
     options = filter_options.impulse_weights(_fitted("model", model, x), max_lag)
     return tables.table(_native.filter(x, values("y", y), pack(options)))

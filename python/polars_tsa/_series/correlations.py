@@ -8,6 +8,7 @@ from .._core.arguments import (
     pack,
 )
 from .._core.arrays import Floats, SeriesLike, values
+from .._core.indexes import check_indexes
 from . import options as series_options
 
 
@@ -51,5 +52,6 @@ def ccf(x: SeriesLike, y: SeriesLike, max_lag: int | None = None) -> pl.DataFram
     2
     """
     options = series_options.ccf(max_lag)
+    check_indexes([("x", x), ("y", y)])
     value = _native.ccf(values("x", x), values("y", y), pack(options))
     return pl.DataFrame({"lag": np.arange(len(value), dtype=np.int64) - len(value) // 2, "value": value})

@@ -12,11 +12,13 @@ from .._core.arguments import (
     pack,
 )
 from .._core.arrays import SeriesLike, values
+from .._core.indexes import check_indexes
 from . import options as spectral_options
 from .options import Detrend, Window
 
 
 def _of_pair(options: Options, x: SeriesLike, y: SeriesLike, cross: Sequence[SeriesLike] | None) -> pl.DataFrame:
+    check_indexes([("x", x), ("y", y)])
     parts = [values("cross", part) for part in spectral_options.parts(cross)]
     return tables.table(_native.analyse(values("x", x), pack(options), values("y", y), *parts))
 
