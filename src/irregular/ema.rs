@@ -58,15 +58,17 @@ impl Ema {
         }
     }
 
-    /// Each result at each row; missing where the value or the time is. `state` takes the place of the start. With no
-    /// rows, this checks the options.
-    pub fn apply(&self, x: &dyn Column, time: TimeColumn, state: Option<&[u8]>) -> Result<Vec<Aligned>> {
-        self.run(self.definition, x, time, state).map(|(results, _)| results)
+    /// Each result at each row, and the number of late rows: those before the start. A result is missing for such a
+    /// row, and where the value or the time is. `state` takes the place of the start. With no rows, this checks the
+    /// options.
+    pub fn apply(&self, x: &dyn Column, time: TimeColumn, state: Option<&[u8]>) -> Result<(Vec<Aligned>, usize)> {
+        self.run(self.definition, x, time, state).map(|(results, _, late)| (results, late))
     }
 
-    /// What a later batch needs in order to carry on.
-    pub fn state(&self, x: &dyn Column, time: TimeColumn, state: Option<&[u8]>) -> Result<Vec<u8>> {
-        self.run(self.definition.stateful(), x, time, state)?.1.encode()
+    /// What a later batch needs in order to carry on, and the number of late rows.
+    pub fn state(&self, x: &dyn Column, time: TimeColumn, state: Option<&[u8]>) -> Result<(Vec<u8>, usize)> {
+        let (_, snapshot, late) = self.run(self.definition.stateful(), x, time, state)?;
+        Ok((snapshot.encode()?, late))
     }
 
     fn decode(&self, bytes: &[u8]) -> Result<Snapshot> {
@@ -110,7 +112,7 @@ impl Ema {
         x: &dyn Column,
         time: TimeColumn,
         state: Option<&[u8]>,
-    ) -> Result<(Vec<Aligned>, Snapshot)> {
+    ) -> Result<(Vec<Aligned>, Snapshot, usize)> {
         let (mut stages, has_time) = (Stages::new(definition, time)?, !matches!(time, TimeColumn::Rows));
         let start = self.begin(&mut stages, has_time, state)?;
         let wrong_kind = || call_error!("the time of start must be of the same kind as the time column");
@@ -128,7 +130,7 @@ impl Ema {
             Some(_) => Err(wrong_kind()),
             None => Ok(None),
         };
-        let Finished { results, operator: stages, latest } = match time {
+        let Finished { results, operator: stages, latest, late } = match time {
             TimeColumn::Rows => {
                 run(stages, x, &RowNumbers(x.rows()), whole(&ROWS)?, |last| row(last.saturating_sub(x.rows() as i64)))
             }
@@ -149,7 +151,7 @@ impl Ema {
         if !chains.iter().all(|latest| all_finite(latest)) {
             return Err(data_error!("the powers of the series are too large to represent; rescale it"));
         }
-        Ok((results, Snapshot { definition, time: latest, has_time, origin: stages.origin, chains }))
+        Ok((results, Snapshot { definition, time: latest, has_time, origin: stages.origin, chains }, late))
     }
 }
 
@@ -167,8 +169,9 @@ fn run<T: Time>(
     start: Option<T>,
     moment: impl Fn(T) -> Moment,
 ) -> Result<Finished<Stages, Moment>> {
-    let Finished { results, operator, latest } = dispatch!(V => timeline::run::<V, T, _>(stages, x, times, start))?;
-    Ok(Finished { results, operator, latest: latest.map(moment) })
+    let Finished { results, operator, latest, late } =
+        dispatch!(V => timeline::run::<V, T, _>(stages, x, times, start))?;
+    Ok(Finished { results, operator, latest: latest.map(moment), late })
 }
 
 #[cfg(test)]
@@ -208,7 +211,7 @@ mod tests {
                 Definition { kind: Kind::Ema, tau: Span::Units(7.0), interpolation, iterations: 7, p: 2.0 };
             let ema = Ema { definition, start: None };
             for _ in 0..2 {
-                let actual = ema.apply(&z.as_slice(), TimeColumn::Numbers(&t.as_slice()), None).unwrap();
+                let actual = ema.apply(&z.as_slice(), TimeColumn::Numbers(&t.as_slice()), None).unwrap().0;
                 assert_close(&actual[0].values, &expected, 1e-14);
                 [&mut z, &mut t, &mut expected].into_iter().for_each(|column| column.reverse());
             }

@@ -80,10 +80,12 @@ pub struct Finished<O, T> {
     pub operator: O,
     /// The time of that observation, or else of the start.
     pub latest: Option<T>,
+    /// The number of rows that were left out for being earlier than the start.
+    pub late: usize,
 }
 
 /// Runs `operator` from the time `start`, or from the first observation. Rows with equal times keep their order, and a
-/// row whose value or time is missing is left out.
+/// row whose value or time is missing, or whose time is before `start`, is left out.
 pub fn run<V: Vector, T: Time, O: Operator>(
     operator: O,
     x: &dyn Column,
@@ -97,12 +99,13 @@ pub fn run<V: Vector, T: Time, O: Operator>(
     let (mut value_scratch, mut time_scratch) = (Vec::new(), Vec::new());
     let (values, times) = (x.whole(&mut value_scratch), times.whole(&mut time_scratch));
     let mut rows: Vec<(T, usize)> = usable_rows(values, times, 0)?.map(|row| (times[row], row)).collect();
+    let usable = rows.len();
+    rows.retain(|&(time, _)| start.is_none_or(|start| time >= start));
     rows.sort_by(|a, b| a.0.partial_cmp(&b.0).unwrap_or(std::cmp::Ordering::Equal));
     let (sorted, at): (Vec<f64>, Vec<T>) = rows.iter().map(|&(time, row)| (values[row], time)).unzip();
-    let mut finished =
-        run_in_order::<V, T, O>(operator, &sorted.as_slice(), &at.as_slice(), start)?.ok_or_else(|| {
-            data_error!("row {} is earlier than the time of start", rows.first().map_or(0, |first| first.1))
-        })?;
+    let mut finished = run_in_order::<V, T, O>(operator, &sorted.as_slice(), &at.as_slice(), start)?
+        .ok_or_else(|| data_error!("the times cannot be put in order"))?;
+    finished.late = usable - rows.len();
     for results in &mut finished.results {
         let mut out = vec![f64::NAN; values.len()];
         rows.iter().zip(&results.values).for_each(|(&(_, row), result)| out[row] = *result);
@@ -154,7 +157,7 @@ fn run_in_order<V: Vector, T: Time, O: Operator>(
         complete_from = block.end;
     }
     let results = out.into_iter().map(|values| Aligned { values, complete_from }).collect();
-    Ok(Some(Finished { results, operator, latest }))
+    Ok(Some(Finished { results, operator, latest, late: 0 }))
 }
 
 /// If `times` are usable and never run backwards, writes the time elapsed before each and moves `latest` on.

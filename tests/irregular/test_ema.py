@@ -98,14 +98,26 @@ def test_a_start_keeps_its_nanoseconds():
     assert tsa.ema([4], t[1:], half_life="1ns", start=tsa.EmaState(time=t[0], ema=0)) == pytest.approx([2])
 
 
-def test_rows_before_the_start_are_refused():
-    with pytest.raises(tsa.DataError, match="row 1 is earlier"):
-        tsa.ema(
-            [1, 2],
-            [datetime(2024, 1, 3), datetime(2024, 1, 1)],
-            tau="1d",
-            start=tsa.EmaState(time=date(2024, 1, 2), ema=0),
-        )
+def test_rows_before_the_start_are_left_out_with_a_warning():
+    times, start = [datetime(2024, 1, 3), datetime(2024, 1, 1)], tsa.EmaState(time=date(2024, 1, 2), ema=0)
+    with pytest.warns(tsa.DataWarning, match="left out 1 row earlier"):
+        smooth = tsa.ema([1, 2], times, half_life="1d", start=start)
+    assert smooth == pytest.approx([0.5, np.nan], nan_ok=True)
+
+
+def test_a_late_tick_costs_only_its_own_row(context):
+    x, t, late = noise(40), np.arange(40.0), 30
+    state, whole = tsa.ema_state(x[:20], t[:20], tau=3), tsa.ema_state(x, t, tau=3)
+    batch = {"x": np.insert(x, late, 1e6)[20:], "t": np.insert(t, late, 18.5)[20:], "state": [state] * 21}
+    smooth = context.rows(pl.col("x").tsa.ema("t", tau=3, start="state"), **batch)
+    assert smooth.is_null().arg_true().to_list() == [late - 20]
+    assert smooth.drop_nulls().to_numpy() == pytest.approx(tsa.ema(x, t, tau=3)[20:], rel=1e-13)
+    carried = context.value(pl.col("x").tsa.ema_state("t", tau=3, start="state"), **batch)
+    assert tsa.ema([1], [41.0], tau=3, start=carried) == pytest.approx(
+        tsa.ema([1], [41.0], tau=3, start=whole), rel=1e-13
+    )
+    with pytest.warns(tsa.DataWarning, match="left out 2 rows"):
+        assert tsa.ema_state([1, 2], t[:2], tau=3, start=state) == state
 
 
 def test_a_row_without_a_time_is_left_out():

@@ -3,6 +3,9 @@
 They share the options of :func:`ema`, and each row's result depends only on that row and earlier ones.
 """
 
+from collections.abc import Callable
+from typing import TypeVar
+
 import polars as pl
 
 from .. import _native
@@ -13,14 +16,28 @@ from .._core.arguments import (
 )
 from .._core.arrays import Floats, SeriesLike, values
 from .._core.durations import Duration
+from .._core.indexes import check_indexes
 from .._core.tables import Columns
 from .._core.times import ticks_or_numbers
+from .._core.warning import warn_of_data
 from . import options as ema_options
 from .options import ITERATIONS, POWER, Interpolations, Operator, Start
 
+Result = TypeVar("Result")
+
+
+def _serve(
+    kernel: Callable[..., tuple[Result, int]], x: SeriesLike, time: SeriesLike | None, options: Options
+) -> Result:
+    check_indexes([("x", x), ("time", time)])
+    result, late = kernel(values("x", x), ticks_or_numbers(time), pack(options))
+    if late:
+        warn_of_data(f"left out {late} row{'s' * (late > 1)} earlier than the time of start")
+    return result
+
 
 def _run(x: SeriesLike, time: SeriesLike | None, options: Options) -> Columns:
-    return _native.ema(values("x", x), ticks_or_numbers(time), pack(options))
+    return _serve(_native.ema, x, time, options)
 
 
 def ema(
@@ -224,4 +241,4 @@ def ema_state(
         p=p,
         diff_tau=diff_tau,
     )
-    return _native.ema_state(values("x", x), ticks_or_numbers(time), pack(options))
+    return _serve(_native.ema_state, x, time, options)

@@ -59,8 +59,9 @@ pub fn ema(call: &Call, options: &Ema) -> Result<Vec<ArrayRef>> {
         Some(time) => with_time(time.series.dtype(), &Flat::of(time.series), |time| options.apply(&x, time, state)),
         None => options.apply(&x, TimeColumn::Rows, state),
     };
-    let results =
-        call.tolerate(0, results)?.unwrap_or_else(|_| vec![vec![f64::NAN; input.series.len()].into(); names.len()]);
+    let results = call
+        .tolerate(0, results.map(|(results, _)| results))?
+        .unwrap_or_else(|_| vec![vec![f64::NAN; input.series.len()].into(); names.len()]);
     let columns = results.into_iter().map(floats);
     Ok(if names == [""] {
         columns.collect()
@@ -87,7 +88,7 @@ pub fn ema_state(call: &Call, options: &Ema) -> Result<Vec<ArrayRef>> {
             Some(time) => with_time(time.inner, &time.series(row)?, |time| options.state(&x, time, state)),
             None => options.state(&x, TimeColumn::Rows, state),
         };
-        Ok(call.tolerate(row, result)?.ok())
+        Ok(call.tolerate(row, result)?.ok().map(|(state, _)| state))
     };
     call.each_row(serve, |states| Ok(texts(states.iter().map(Option::as_deref))))
 }

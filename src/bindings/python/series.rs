@@ -94,16 +94,22 @@ fn with_time<T: Send>(
 }
 
 #[pyfunction]
-pub fn ema<'py>(py: Python<'py>, x: Floats, time: Option<AnyTime>, options: &[u8]) -> PyResult<Columns<'py>> {
+pub fn ema<'py>(py: Python<'py>, x: Floats, time: Option<AnyTime>, options: &[u8]) -> PyResult<(Columns<'py>, usize)> {
     let (x, options) = (x.as_slice()?, unpickle::<Ema>(options)?);
-    let results = with_time(py, time, |time| options.apply(&x, time, None))?.into_iter().map(|result| result.values);
-    columns(py, Table::of_floats(options.definition.names().into_iter().zip(results)))
+    let (results, late) = with_time(py, time, |time| options.apply(&x, time, None))?;
+    let results = results.into_iter().map(|result| result.values);
+    Ok((columns(py, Table::of_floats(options.definition.names().into_iter().zip(results)))?, late))
 }
 
 #[pyfunction]
-pub fn ema_state(py: Python, x: Floats, time: Option<AnyTime>, options: &[u8]) -> PyResult<Cow<'static, [u8]>> {
+pub fn ema_state(
+    py: Python,
+    x: Floats,
+    time: Option<AnyTime>,
+    options: &[u8],
+) -> PyResult<(Cow<'static, [u8]>, usize)> {
     let (x, options) = (x.as_slice()?, unpickle::<Ema>(options)?);
-    with_time(py, time, |time| options.state(&x, time, None)).map(Cow::Owned)
+    with_time(py, time, |time| options.state(&x, time, None)).map(|(state, late)| (Cow::Owned(state), late))
 }
 
 #[pyfunction]
