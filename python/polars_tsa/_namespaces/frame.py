@@ -19,7 +19,7 @@ from .._evaluation.options import Criterion, Specs
 from .._models import options as model_options
 from .._models.options import PATHS
 from .._specs.base import Spec
-from . import layout
+from . import layout, model_tables
 from .layout import MODEL, Keys, Values, aliases, name_list
 
 _MOST_PARTITIONS = 100_000
@@ -105,7 +105,7 @@ class FrameNamespace(Generic[Frame]):
         elif every is not None:
             raise ValueError("every belongs with a spec; a table of models knows its steps")
         else:
-            models, keys, time = self._models(by, time)
+            models, keys, time = self._models(by, time, future)
         return self._finish(
             _project(models, options, keys, time, names, future, message, strict, progress and spec is None)
         )
@@ -128,7 +128,7 @@ class FrameNamespace(Generic[Frame]):
 
         The other options are those of :meth:`forecast`.
         """
-        options, (models, keys, time) = model_options.simulate(horizon, paths, seed), self._models(by, time)
+        options, (models, keys, time) = model_options.simulate(horizon, paths, seed), self._models(by, time, future)
         return self._finish(
             _project(models, options, keys, time, name_list("exog", exog), future, message, strict, progress)
         )
@@ -150,7 +150,9 @@ class FrameNamespace(Generic[Frame]):
         A model without new rows passes through unchanged, and a key without a model gives a ``failed`` row.
         """
         rows = layout.lazy("new_rows", new_rows)
-        table, keys, time_name = layout.describe_models(self._frame.lazy(), by, time)
+        inputs = [*name_list("exog", exog), *(y if isinstance(y, list | tuple) else [y])]
+        partner = {name: dtype for name, dtype in rows.collect_schema().items() if name not in inputs}
+        table, keys, time_name = model_tables.describe(self._frame, by, time, partner, needs_every_key=True)
         carried = [name for name in table.collect_schema() if name not in (*keys, MODEL, time_name)]
         models = layout.renamed(table, [*keys, *carried], model=MODEL)
         series = _series(rows, y, time, keys, name_list("exog", exog))
@@ -233,8 +235,9 @@ class FrameNamespace(Generic[Frame]):
         part = layout.key_hash(rows, keys) % count
         return [rows.filter(part == i) for i in range(count)]
 
-    def _models(self, by: Keys, time: str | None) -> tuple[pl.LazyFrame, list[str], str | None]:
-        table, keys, time = layout.describe_models(self._frame.lazy(), by, time)
+    def _models(self, by: Keys, time: str | None, future: object) -> tuple[pl.LazyFrame, list[str], str | None]:
+        partner = None if future is None else layout.lazy("future", future).collect_schema()
+        table, keys, time = model_tables.describe(self._frame, by, time, partner)
         return layout.renamed(table, keys, model=MODEL), keys, time
 
     def _finish(self, query: pl.LazyFrame) -> Frame:
@@ -275,7 +278,7 @@ def _on_lists(
     """The expression ``function`` of those of its inputs that the table has."""
     inputs = {name: name for name in (MODEL, "y", "time", "exog", "packed") if name in table.collect_schema()}
     # The streaming engine passes on the series a batch at a time, so a bar has to be told how many there are.
-    extras = {"key": layout.label(keys, strict), "total": pl.len() if progress else None}
+    extras = {"key": layout.label(table, keys, strict), "total": pl.len() if progress else None}
     return call(function, "per_row", options, strict=strict, progress=progress, **inputs, **extras).alias(MODEL)
 
 

@@ -10,13 +10,13 @@ from typing import TypeAlias
 
 import polars as pl
 
+from .._core import remedies
 from .._core.plugin import call, named
 
 Keys: TypeAlias = str | Sequence[str] | None
 Values: TypeAlias = str | Sequence[str]
 
 MODEL = "model"
-_CAST = "cast it first, with .cast(pl.Float64)"
 
 
 def lazy(argument: str, frame: object) -> pl.LazyFrame:
@@ -80,13 +80,27 @@ def by_keys(table: pl.LazyFrame, keys: Sequence[str]) -> pl.LazyFrame:
     return table.sort(aliases(keys), maintain_order=True) if keys else table
 
 
-def label(keys: Sequence[str], strict: bool) -> pl.Expr | None:
+def label(table: pl.LazyFrame, keys: Sequence[str], strict: bool) -> pl.Expr | None:
     """Each series' keys as JSON, for the error message of a strict query. Other queries need none."""
     if not (keys and strict):
         return None
+    schema = table.collect_schema()
     return pl.struct(
-        pl.col(alias).alias(key) for alias, key in zip(aliases(keys), keys, strict=True)
+        _printable(pl.col(alias), schema[alias]).alias(key) for alias, key in zip(aliases(keys), keys, strict=True)
     ).struct.json_encode()
+
+
+def _printable(column: pl.Expr, dtype: object) -> pl.Expr:
+    """The column with any bytes in hexadecimal, since Polars panics on writing them as JSON."""
+    if isinstance(dtype, pl.BaseExtension):
+        return _printable(column.ext.storage(), dtype.ext_storage())
+    if isinstance(dtype, pl.Struct) and dtype.fields:
+        fields = enumerate(dtype.fields)
+        return pl.struct(_printable(column.struct[i], field.dtype).alias(field.name) for i, field in fields)
+    if isinstance(dtype, pl.List | pl.Array):
+        lists = column.arr.to_list() if isinstance(dtype, pl.Array) else column
+        return lists.list.eval(_printable(pl.element(), dtype.inner))
+    return column.bin.encode("hex") if dtype == pl.Binary else column
 
 
 def gathered(rows: pl.LazyFrame, keys: Sequence[str], exog: Sequence[str], **columns: Values | None) -> pl.LazyFrame:
@@ -105,23 +119,6 @@ def model_table(
     return with_names(by_keys(models, keys), names)
 
 
-def describe_models(table: pl.LazyFrame, by: Keys, time: str | None) -> tuple[pl.LazyFrame, list[str], str | None]:
-    """A table of models with its keys and the name of its time column, from the caller or else its layout."""
-    schema, keys = table.collect_schema(), name_list("by", by)
-    model, names = schema.get(MODEL), schema.names()
-    if not isinstance(model, pl.Struct):
-        raise ValueError(f"a table of models needs a model column named {MODEL!r}; to fit first, give a spec and y=")
-    following, last_time = [*names, MODEL][names.index(MODEL) + 1], model.to_schema().get("last_time")
-    if time is None and following not in keys and schema[following] == last_time:
-        # The dtype alone could belong to a key, and a key taken for the time would be overwritten unnoticed.
-        time, message = following, f"{following!r} follows the models but does not hold their last times; give time="
-        holds = named(following).eq_missing(pl.col(MODEL).struct.field("last_time"))
-        table = table.with_columns(call("require", "per_row", message, value=MODEL, holds=holds))
-    if by is None:
-        keys = [name for name, dtype in schema.items() if name != time and not dtype.is_nested()]
-    return table, keys, time
-
-
 def with_future(
     models: pl.LazyFrame, future: pl.LazyFrame, keys: Sequence[str], time: str | None, exog: Sequence[str]
 ) -> pl.LazyFrame:
@@ -136,7 +133,10 @@ def with_future(
             raise ValueError(f"future needs the regressor {name!r}, but has only {schema.names()}")
     others = [name for name, dtype in schema.items() if name not in keys and _can_regress(dtype)]
     if not (exog or others):
-        raise ValueError(f"future has no numeric or Boolean column besides its keys: {schema.names()}; {_CAST}")
+        rest = {name: dtype for name, dtype in schema.items() if name not in (*keys, time)}
+        casts = (f"for {name!r}, {remedies.as_numbers(dtype, is_regressor=True)}" for name, dtype in rest.items())
+        remedy = next(casts, "add the regressors")
+        raise ValueError(f"future has no numeric or Boolean column besides its keys: {schema.names()}; {remedy}")
     shared = {alias: key for alias, key in zip(aliases(keys), keys, strict=True) if key in schema}
     lists = gathered(future, list(shared.values()), exog or others, time=time)
     if time is not None:
@@ -153,7 +153,8 @@ def with_future(
 def unusable(future: pl.LazyFrame) -> dict[str, str]:
     """The names in ``future`` that cannot be regressors, each with what to tell a model that has one so named."""
     return {
-        leaf: f"{name!r} in future must have a numeric or Boolean dtype, got {dtype}; {_CAST}"
+        leaf: f"{name!r} in future must have a numeric or Boolean dtype, got {dtype}; "
+        + remedies.as_numbers(dtype, is_regressor=True)
         for name, dtype in future.collect_schema().items()
         if not _can_regress(dtype)
         for leaf in _leaves(name, dtype)

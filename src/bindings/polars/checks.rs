@@ -8,6 +8,7 @@ use serde::Deserialize;
 use super::answers::per_row;
 use super::call::Call;
 use super::input::{Lists, Texts};
+use super::model_column::with_regressors;
 use super::models::aligned;
 use super::rows::Panel;
 use crate::bindings::answer::Answer;
@@ -29,7 +30,8 @@ impl Options {
     /// `column` gives the state that the series' rows hold.
     fn run<'a>(&self, rows: Rows, column: impl FnOnce() -> Result<&'a [u8]>) -> Answer {
         let admitted = if let Source::Spec(spec) = &self.source { self.check.admit(spec, rows) } else { Ok(()) };
-        self.check.run(rows, self.time_rules, admitted.and_then(|()| self.source.model(rows, self.time_rules, column)))
+        let model = admitted.and_then(|()| with_regressors(self.source.model(rows, self.time_rules, column)?, rows));
+        self.check.run(rows, self.time_rules, model)
     }
 }
 

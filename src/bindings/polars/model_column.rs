@@ -4,12 +4,12 @@ use polars::prelude::{DataType, Series};
 use polars_arrow::array::ArrayRef;
 
 use super::call::Input;
-use super::dtypes::require_axis;
+use super::dtypes::{is_number, require_axis};
 use super::input::{Lists, Texts};
 use super::output::{floats, integers, lists, structs, texts, times};
 use crate::calendar::axis::{Axis, NO_TIME};
 use crate::error::{Result, call_error, data_error};
-use crate::models::data::rows::Rows;
+use crate::models::data::rows::{Rows, matched};
 use crate::models::fitted::Fitted;
 use crate::models::fitting::update;
 use crate::models::results::Parameter;
@@ -81,8 +81,24 @@ impl ModelRow {
 /// Converts a model's times to the axis of its column, which a cast or another system may have changed.
 pub fn on_axis<'a>(fitted: &'a Fitted, axis: Option<&'a Axis>) -> impl Fn(i64) -> i64 + 'a {
     let axes = axis.zip(fitted.clock.as_ref().map(|clock| &clock.axis));
-    let axes = axes.filter(|(to, from)| to.tick().is_some() == from.tick().is_some());
+    // pandas and Spark turn nanosecond times into integers.
+    let axes = axes.filter(|(to, from)| {
+        to.tick().is_some() == from.tick().is_some() || (to.tick().is_none() && from.tick() == Some(1))
+    });
     move |time| axes.and_then(|(to, from)| to.convert(time, from).ok()).unwrap_or(NO_TIME)
+}
+
+/// The axis of the field `last_time`. Integers come back from pandas as floats if any is null, and from Spark as
+/// decimals if they were too wide for it.
+fn last_time_axis(dtype: &DataType) -> Result<Axis> {
+    require_axis(dtype).or_else(|error| if is_number(dtype) { Ok(Axis::Integer(64, true)) } else { Err(error) })
+}
+
+/// The model, if `rows` have its regressors. All series of a query have the same columns, so to lack one is a
+/// wrong call.
+pub fn with_regressors(fitted: Fitted, rows: Rows) -> Result<Fitted> {
+    matched(fitted.model.regressors(), rows.exog, "exog").map_err(|error| call_error!("{error}"))?;
+    Ok(fitted)
 }
 
 /// The rows as a struct array, which has `last_time` if there is an axis, and `variables` if asked.
@@ -135,7 +151,7 @@ impl ModelFields {
             status: field("status").map(Texts::of),
             message: field("message").map(Texts::of),
             variables: field("variables").map(|series| Lists::of(Input { name: "variables", series })).transpose()?,
-            axis: field("last_time").map(|time| require_axis(time.dtype())).transpose()?,
+            axis: field("last_time").map(|time| last_time_axis(time.dtype())).transpose()?,
         })
     }
 }

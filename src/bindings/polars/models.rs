@@ -4,7 +4,7 @@ use polars_arrow::array::ArrayRef;
 
 use super::answers::{per_row, row_aligned};
 use super::call::Call;
-use super::model_column::{ModelFields, ModelRow, build};
+use super::model_column::{ModelFields, ModelRow, build, with_regressors};
 use super::output::texts;
 use super::rows::{Panel, whole_column};
 use crate::bindings::answer::Answer;
@@ -108,7 +108,7 @@ pub fn out_of_sample(call: &Call, (): &()) -> Result<Vec<ArrayRef>> {
     }
     aligned(call, |rows| {
         let model = update::check_axes(models.axis.as_ref(), rows.axis()).and_then(|()| models.stored(0));
-        filtered(rows, model.and_then(|model| update::out_of_sample(model, rows)))
+        filtered(rows, model.and_then(|model| update::out_of_sample(with_regressors(model, rows)?, rows)))
     })
 }
 
@@ -124,7 +124,7 @@ pub fn update(call: &Call, options: &Update) -> Result<Vec<ArrayRef>> {
                 unchanged.message = models.message(row).map(String::from);
                 return Ok(unchanged);
             }
-            ModelRow::of(&options.apply(models.stored(row)?, rows)?, axis)
+            ModelRow::of(&options.apply(with_regressors(models.stored(row)?, rows)?, rows)?, axis)
         });
         call.tolerate(row, updated)?.or_else(|cause| {
             let failed = |rows: Rows| models.after_failure(row, rows, cause.clone());
