@@ -200,7 +200,7 @@ def test_a_state_of_other_options_is_a_wrong_call():
         tsa.ema([1], [4], tau=2, start=tsa.ema_state([1], tau=2))
 
 
-def test_a_damaged_state_or_rows_before_it_fail_their_series_alone(engine):
+def test_a_damaged_state_fails_its_series_alone_and_a_late_row_keeps_the_state(engine):
     states = [STATE, STATE, STATE[:-9], STATE[:20] + bytes([STATE[20] ^ 1]) + STATE[21:], b"TSA\x01"]
     rows = pl.LazyFrame(
         {"key": range(5), "x": 1.0, "t": [date(2024, 1, day) for day in (5, 2, 5, 5, 5)], "state": states}
@@ -209,7 +209,9 @@ def test_a_damaged_state_or_rows_before_it_fail_their_series_alone(engine):
     table = rows.select(
         a=X.tsa.ema_std("t", **options).over("key"), b=X.tsa.ema_state("t", operator="ema_std", **options).over("key")
     )
-    assert table.select(pl.all().is_null()).collect(engine=engine).rows() == [(False, False)] + [(True, True)] * 4
+    results = table.collect(engine=engine)
+    assert results.select(pl.all().is_null()).rows() == [(False, False), (True, False)] + [(True, True)] * 3
+    assert results["b"][1] == STATE
 
 
 def test_a_forged_state_never_panics():
