@@ -106,7 +106,7 @@ def test_pandas_periods_and_python_objects_do_not_panic(engine):
         assert call(pl.from_pandas(periods.dt.to_timestamp())) == "ok"
     assert tsa.fit(Y, MEAN, time=periods).forecast(1)["time"].dt.date()[0] == date(2024, 1, 1)
     smooth = pl.col("y").tsa.ema("c", tau=1)
-    for rows, cause in [(frame(column), "extension type"), (frame(pl.Series([object()] * 24)), "Python objects")]:
+    for rows, cause in [(frame(column), "extension type"), (frame(pl.Series([object()] * 24)), "must have a numeric")]:
         rows = rows.lazy()
         for query in (rows.select(smooth), rows.filter(smooth > 0), rows.select(smooth.over(pl.col("y") > 0))):
             with pytest.raises(pl.exceptions.ComputeError, match=cause):

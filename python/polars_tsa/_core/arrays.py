@@ -16,7 +16,7 @@ from .arguments import (
 Floats: TypeAlias = NDArray[np.float64]
 SeriesLike: TypeAlias = ArrayLike | pl.Series | Sequence[Any]
 
-_AS_NUMBERS = "cast it first, with .astype(float) in NumPy and pandas"
+_AS_NUMBERS = "cast it first, with .astype(float) in NumPy and pandas or .cast(pl.Float64) in Polars"
 _AS_REGRESSORS = f"{_AS_NUMBERS}, if it holds numbers, or else use pandas.get_dummies(drop_first=True)"
 
 

@@ -41,15 +41,12 @@ pub fn regressor_cast(dtype: &DataType) -> String {
     format!("{}{}", number_cast(dtype), if has_labels { otherwise } else { "" })
 }
 
-/// Fails if an input holds Python objects or an extension type, whose storage may not mean what it seems to.
+/// Fails if an input holds an extension type, whose storage may not mean what it seems to.
 pub fn refuse_extensions(name: &str, dtype: &ArrowDataType) -> Result<()> {
     match dtype {
         ArrowDataType::Extension(extension) => {
             let remedy = match extension.name.as_str() {
                 "pandas.period" => "make it a Date or Datetime first, with .dt.to_timestamp() in pandas",
-                kind if kind.contains("POLARS_EXTENSION_TYPE") => {
-                    return Err(call_error!("{name} holds Python objects; build the column with a dtype"));
-                }
                 _ => "take the values that it stores, with .ext.storage()",
             };
             Err(call_error!("{name} has the extension type {:?}, which cannot be read; {remedy}", extension.name))
