@@ -108,6 +108,17 @@ def test_models_come_back_from_other_systems(trip, time, extra):
         assert models.lazy().tsa.forecast(horizon=1, time="t").collect().equals(table)
 
 
+def test_times_that_were_given_a_zone_as_spark_does_still_take_updates():
+    rows, utc = ROWS.with_columns(t=DAY), pl.Datetime("us", "UTC")
+    cut, zoned = rows["t"][8], rows.cast({"t": utc})
+    models = rows.filter(cut > T).tsa.fit(tsa.Naive(), **KEYS)
+    back = models.with_columns(MODEL.struct.with_fields(pl.field("last_time").cast(utc)), T.cast(utc))
+    table = back.tsa.update(rows.filter(cut == T), **KEYS).tsa.forecast(horizon=1)
+    assert table.select("t", "mean").rows() == [(zoned["t"][9], 8), (zoned["t"][9], 108)]
+    with pytest.raises(pl.exceptions.ComputeError, match="fitted with datetimes with a time zone"):
+        zoned.tsa.fit(tsa.Naive(), **KEYS).tsa.update(rows, **KEYS)
+
+
 def test_durations_come_back_from_pandas():
     models = ROWS.with_columns(t=pl.duration(hours=T, time_unit="ms")).tsa.fit(tsa.Naive(), **KEYS)
     assert TRIPS["pandas"](models).tsa.forecast(horizon=1)["t"].to_list() == [timedelta(hours=10)] * 2

@@ -176,6 +176,17 @@ impl Models<'_> {
         self.message.as_ref()?.text(row)
     }
 
+    /// Checks that new rows on this axis can follow the models, as far as the column's type shows.
+    pub fn check_axis(&self, new: Option<&Axis>) -> Result<()> {
+        match (&self.axis, new) {
+            // Spark gives the zone UTC to times that had none, so only each model's own check can tell.
+            (Some(Axis::Datetime(_, Some(zone))), Some(Axis::Date | Axis::Datetime(_, None))) if zone == "UTC" => {
+                Ok(())
+            }
+            (own, _) => update::check_axes(own.as_ref(), new),
+        }
+    }
+
     /// Whether the models are of named variables.
     pub fn has_variables(&self) -> bool {
         self.variables.is_some()

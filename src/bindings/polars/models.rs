@@ -107,7 +107,7 @@ pub fn out_of_sample(call: &Call, (): &()) -> Result<Vec<ArrayRef>> {
         return Err(call_error!("model differs between the rows of one series; add .over() with the series' keys"));
     }
     aligned(call, |rows| {
-        let model = update::check_axes(models.axis.as_ref(), rows.axis()).and_then(|()| models.stored(0));
+        let model = models.check_axis(rows.axis()).and_then(|()| models.stored(0));
         filtered(rows, model.and_then(|model| update::out_of_sample(with_regressors(model, rows)?, rows)))
     })
 }
@@ -116,7 +116,7 @@ pub fn update(call: &Call, options: &Update) -> Result<Vec<ArrayRef>> {
     let (fields, panel) = (ModelFields::of(call.input("model")?)?, Panel::of(call)?);
     let models = fields.models()?;
     let axis = models.axis.as_ref();
-    update::check_axes(axis, panel.axis())?;
+    models.check_axis(panel.axis())?;
     let serve = |row| {
         let updated = panel.with_rows(row, |rows| {
             if rows.y.is_empty() {
