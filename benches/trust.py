@@ -43,7 +43,7 @@ def sets() -> Iterator[tuple[str, dict[int, pl.DataFrame]]]:
 
 def statuses(series: pl.DataFrame, spec: tsa.Spec) -> pl.DataFrame:
     past = series.select("id", "past").explode("past", empty_as_null=True)
-    models = past.tsa.fit(spec, y="past", by="id").join(series.select("id", "later"), on="id")
+    models = tsa.frame(past).fit(spec, y="past", by="id").join(series.select("id", "later"), on="id")
     fitted = models.with_columns(fit=STATUS, fit_message=MESSAGE)
     updated = fitted.with_columns(model=tsa.expr("model").update("later"))
     return updated.select("id", "fit", "fit_message", update=STATUS, update_message=MESSAGE)

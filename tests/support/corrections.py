@@ -1,4 +1,4 @@
-"""The recorded answers that a release got wrong. Each right value has a test of its own, in the file named beside it."""
+"""The recorded answers that a release got wrong. Each right value has a test, in the file named beside it."""
 
 import re
 

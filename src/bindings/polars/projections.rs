@@ -113,8 +113,8 @@ pub fn project(
         Ok((out, (status, message)))
     };
     call.each_row(serve, |rows| {
-        let ((rows, statuses), mut fields): ((Vec<Projected>, Vec<(Status, Option<String>)>), _) =
-            (rows.into_iter().unzip(), Fields::default());
+        let (rows, statuses): (Vec<Projected>, Vec<_>) = rows.into_iter().unzip();
+        let mut fields = Fields::default();
         projection.write(&rows, models.axis.as_ref(), models.has_variables(), &mut fields);
         let lengths = rows.iter().map(|row| projection.rows(row));
         let each_row =
