@@ -5,7 +5,7 @@ BIN := $(CURDIR)/.venv/bin
 export PYO3_PYTHON := $(BIN)/python
 export VIRTUAL_ENV := $(CURDIR)/.venv
 
-.PHONY: build quick demo test test-rust test-python test-spark lint format docs package package-all bench bench-scale bench-growth
+.PHONY: build quick demo test test-rust test-python test-spark lint format docs package package-all bench bench-scale bench-trust bench-growth
 
 # An environment with one dependency group of pyproject.toml.
 define environment
@@ -92,6 +92,9 @@ bench: .venv/installed .venv-bench/installed $(RELEASED)/polars_tsa
 
 bench-scale: build
 	"$(BIN)/python" benches/scale.py
+
+bench-trust: build
+	"$(BIN)/python" benches/trust.py
 
 bench-growth: build
 	"$(BIN)/python" benches/growth.py

@@ -183,7 +183,7 @@ def auto_arima() -> Comparison:
 
 
 def auto_ets() -> Comparison:
-    return _automatic(tsa.AutoETS, 60, {"statsforecast": peers.statsforecast_auto_ets}, "ets", 1.435)
+    return _automatic(tsa.AutoETS, 60, {"statsforecast": peers.statsforecast_auto_ets}, "ets", 1.425)
 
 
 def combination(*, calibrated: bool) -> Comparison:

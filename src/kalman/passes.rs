@@ -6,6 +6,7 @@
 use super::Observations;
 use super::filter::{Filter, StateEstimate};
 use super::layout::{Layout, Part};
+use super::sqrt_covariance::SqrtCovariance;
 use super::system::System;
 use crate::error::{Result, data_error};
 use crate::interrupt;
@@ -167,6 +168,37 @@ impl Kalman<'_> {
         }
         *state_estimate = filter.state_estimate();
         Ok(sums)
+    }
+
+    /// The means and variances of the next rows, if the matrices are constant and no state is diffuse. It follows only
+    /// what the states add to the observations, which costs far less than filtering missing rows.
+    pub fn project(&self, state_estimate: &StateEstimate, horizon: usize, columns: &[&[f64]]) -> Option<[Vec<f64>; 2]> {
+        let (mut filter, SqrtCovariance { root, diffuse }) =
+            (self.filter(Some(state_estimate.clone())), &state_estimate.sqrt_cov);
+        if !filter.system.is_constant() || diffuse.rows() > 0 {
+            return None;
+        }
+        let (mut reach, mut row) = (filter.system.matrix(Part::Observation).clone(), filter.values.clone());
+        let mut noise: Vec<f64> =
+            (0..row.len()).map(|i| filter.system.matrix(Part::ObservationCovariance)[i][i]).collect();
+        let (mut means, mut variances) = (Vec::new(), Vec::new());
+        for t in 0..horizon {
+            interrupt::spend(root.values().len() * row.len());
+            filter.expect(&filter.mean, columns, t, &mut row);
+            means.extend_from_slice(&row);
+            let (system, mut next) = (&filter.system, Matrix::zeros(reach.rows(), reach.columns()));
+            let (from_state, from_shocks) = (reach.times(root), reach.times(&system.noise));
+            for (i, noise) in noise.iter_mut().enumerate() {
+                variances.push(*noise + dot(&from_state[i], &from_state[i]));
+                *noise += dot(&from_shocks[i], &from_shocks[i]);
+                for &(from, to) in &system.moves {
+                    next[i][to] += reach[i][from] * system.matrix(Part::Transition)[from][to];
+                }
+            }
+            reach = next;
+            filter.move_on(columns, t);
+        }
+        means.iter().chain(&variances).all(|value| value.is_finite()).then_some([means, variances])
     }
 
     /// Each value's innovation given the row's earlier ones, over its standard deviation; NaN where there is none.

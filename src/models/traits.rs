@@ -117,10 +117,10 @@ pub trait Model: Storable + Debug + Send + Sync {
         vec![]
     }
 
-    /// The number of the first values in `moments` whose errors are shaped like its shocks. The bounds of later ones
-    /// come from paths.
-    fn symmetric_steps(&self, moments: &ForecastMoments) -> usize {
-        moments.variance.len()
+    /// The skewness of the first errors in `moments`, or `None` if all are shaped like the model's shocks. The bounds of
+    /// any later ones come from paths.
+    fn skewness(&self, _moments: &ForecastMoments) -> Option<Vec<f64>> {
+        None
     }
 
     /// Makes the parameters those of the series plus a constant; the state need not follow. A family needs this if it

@@ -65,13 +65,14 @@ def test_the_sigma_of_an_arma_garch_after_a_gap_is_that_of_the_exact_filter():
     assert_allclose(tsa.in_sample(y, spec)["sigma"][1:], exact["sigma"][1:], rtol=1e-9)
 
 
-def test_skewed_ets_bounds_are_those_of_the_paths():
+@pytest.mark.parametrize("steps", [2, 6, 40])
+def test_skewed_ets_bounds_are_those_of_the_paths(steps):
     fixed = {"alpha": 0.9, "initial_level": 100, "sigma2": 0.04}
     fit = tsa.fit(seasonal(30), tsa.ETS("multiplicative", fixed=fixed))
-    errors = 0.2 * np.random.default_rng(0).normal(size=(100_000, 40))
-    last = fit.forecast(40, paths=50_000).row(-1, named=True)
+    errors = 0.2 * np.random.default_rng(0).normal(size=(100_000, steps))
+    last = fit.forecast(steps, paths=50_000).row(-1, named=True)
     values = last["mean"] * (1 + 0.9 * errors[:, :-1]).prod(axis=1) * (1 + errors[:, -1])
-    assert_allclose([last["lower_95"], last["upper_95"]], np.quantile(values, [0.025, 0.975]), rtol=0.05)
+    assert_allclose([last["lower_95"], last["upper_95"]], np.quantile(values, [0.025, 0.975]), atol=0.06 * values.std())
 
 
 @pytest.mark.parametrize(("power", "sigma"), [(0.05, 3), (0.1, 8), (0.5, 4), (2, 3), (-0.5, 0.3), (-1, 0.4)])
@@ -92,7 +93,7 @@ def test_moments_under_an_extreme_power_match_an_integral(power, sigma):
 def test_calibration_narrows_the_intervals_of_a_model_that_is_too_unsure():
     series, walk = np.random.default_rng(0).normal(size=(500, 324)), tsa.ARIMA((0, 1, 0), calibrate=24)
     assert tsa.fit(series[0], walk).forecast(24)["upper_95"][-1] - series[0, -1] < 5  # The model's own is 13.6.
-    assert 0.93 < coverage(series, walk, 24) < 0.99
+    assert coverage(series, walk, 24) >= 0.95
 
 
 def test_calibration_looks_past_a_calm_spell():

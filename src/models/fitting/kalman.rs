@@ -46,15 +46,16 @@ pub fn forecast(
     columns: &[&[f64]],
 ) -> Result<ForecastMoments> {
     let (count, mut mean, mut variance) = (horizon * kalman.layout.variables, Vec::new(), Vec::new());
-    let mut push = |expected, spread| {
-        mean.push(expected);
-        variance.push(spread);
-    };
-    kalman.advance(
-        &mut state_estimate.clone(),
-        Observations { y: &vec![f64::NAN; count], columns },
-        Some(&mut push),
-    )?;
+    if let Some(projected) = kalman.project(state_estimate, horizon, columns) {
+        [mean, variance] = projected;
+    } else {
+        let mut push = |expected, spread| {
+            mean.push(expected);
+            variance.push(spread);
+        };
+        let missing = Observations { y: &vec![f64::NAN; count], columns };
+        kalman.advance(&mut state_estimate.clone(), missing, Some(&mut push))?;
+    }
     let mut shock_variance = Vec::with_capacity(count);
     kalman.advance(
         &mut state_estimate.clone(),

@@ -107,12 +107,21 @@ impl ErrorShape<'_> {
     }
 }
 
+/// The quantile of a standardised lognormal with this skewness, at the standard normal's quantile `z`.
+fn skewed_quantile(z: f64, skewness: f64) -> f64 {
+    let variation = 2.0 * ((0.5 * skewness).asinh() / 3.0).sinh();
+    let log_sigma = (variation * variation).ln_1p().sqrt();
+    if variation > 0.0 { (log_sigma * (z - 0.5 * log_sigma)).exp_m1() / variation } else { z }
+}
+
 /// The marginal distributions of some cells. Every answer has an entry for each cell, in the caller's units.
 #[derive(Clone, Debug)]
 pub struct Distribution<'a> {
     mean: Vec<f64>,
     sigma: Vec<f64>,
     error: ErrorShape<'a>,
+    /// The skewness of the first cells, whose normal errors then become shifted lognormal ones.
+    skewness: Vec<f64>,
     /// One path after another, each with a value for every cell; empty if nothing is simulated.
     paths: Vec<f64>,
     /// The first cell whose tails come from `paths` rather than from `error`.
@@ -123,7 +132,7 @@ pub struct Distribution<'a> {
 impl<'a> Distribution<'a> {
     /// Cells with these means and standard deviations. If `sigma` is the shorter, call [`Self::with_paths`] too.
     pub fn new(mean: Vec<f64>, sigma: Vec<f64>, error: ErrorShape<'a>) -> Self {
-        Self { first_sampled: mean.len(), mean, sigma, error, paths: vec![], transform: None }
+        Self { first_sampled: mean.len(), mean, sigma, error, skewness: vec![], paths: vec![], transform: None }
     }
 
     /// One cell, which is the sum of each of these paths of `steps` values.
@@ -141,6 +150,11 @@ impl<'a> Distribution<'a> {
             self.sigma.push(mean_and_variance(self.sample(cell).iter().copied()).1.sqrt());
         }
         self
+    }
+
+    /// Gives the first cells these skewnesses, and keeps their means and standard deviations.
+    pub fn skewed(self, skewness: Vec<f64>) -> Self {
+        Self { skewness, ..self }
     }
 
     /// Makes it the distribution of the values whose transforms these are.
@@ -166,6 +180,7 @@ impl<'a> Distribution<'a> {
         let mut quantiles = vec![0.0; tails.len() * cells];
         for (&tail, column) in tails.iter().zip(quantiles.chunks_exact_mut(cells)) {
             for (cell, z) in self.error.quantiles(tail, self.first_sampled).into_iter().enumerate() {
+                let z = self.skewness.get(cell).map_or(z, |&skewness| skewed_quantile(z, skewness));
                 column[cell] = self.mean[cell] + z * self.sigma[cell];
             }
         }
@@ -183,7 +198,8 @@ impl<'a> Distribution<'a> {
     /// For each tail, each cell's quantile and its mean beyond that quantile.
     pub fn tails(&self, tails: &[Tail]) -> Vec<Vec<(f64, f64)>> {
         let in_closed_form = |tail: Tail| {
-            let (quantile, beyond) = self.error.tail(tail).filter(|_| self.transform.is_none())?;
+            let (quantile, beyond) =
+                self.error.tail(tail).filter(|_| self.transform.is_none() && self.skewness.is_empty())?;
             let cells = self.mean.iter().zip(&self.sigma).take(self.first_sampled);
             Some(cells.map(|(mean, sigma)| (mean + sigma * quantile, mean + sigma * beyond)).collect::<Vec<_>>())
         };

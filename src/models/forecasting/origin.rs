@@ -119,17 +119,21 @@ impl<'a> ForecastOrigin<'a> {
         needs_tails: bool,
     ) -> Result<Distribution<'a>> {
         let moments = self.moments(horizon, exog, draws)?;
+        let skewness = self.model.skewness(&moments).filter(|_| needs_tails);
         let by_formula = match self.residuals {
             _ if !needs_tails => moments.variance.len(),
             // Resampled shocks add up over the steps in a way that only paths can show.
             Some(_) => 0,
-            None => self.model.symmetric_steps(&moments),
+            None => skewness.as_ref().map_or(moments.variance.len(), Vec::len),
         };
         let ForecastMoments { mean, variance, .. } = moments;
         let cells = mean.len();
         let first_sampled = if matches!(error, ErrorShape::Calibrated(_)) { cells } else { by_formula };
         let sigma = variance.into_iter().map(|variance| self.widening * variance.sqrt()).collect();
         let mut distribution = Distribution::new(mean, sigma, error);
+        if let Some(skewness) = skewness.filter(|skewness| skewness.iter().any(|&skew| skew > 0.0)) {
+            distribution = distribution.skewed(skewness.into_iter().map(|skew| self.widening * skew).collect());
+        }
         if by_formula < cells {
             distribution = distribution.with_paths(self.paths(horizon, exog, draws)?, first_sampled);
         }

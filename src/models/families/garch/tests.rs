@@ -1,5 +1,6 @@
 //! The general pass against the plain filter and its differences, and the segmented pass against the general one.
 
+use super::gaps::MeanError;
 use super::layout::Layout;
 use super::objective::Objective;
 use super::parametrization::Parametrization;
@@ -35,12 +36,15 @@ fn at_a_point(
     layout.delta.into_iter().for_each(|i| values[i] = 1.3);
     layout.nu.into_iter().for_each(|i| values[i] = 6.0);
     dispatch!(V => {
-        let sample = Sample::new::<V>(&spec, data, pilot.as_deref()).unwrap();
+        let mut sample = Sample::new::<V>(&spec, data, pilot.as_deref()).unwrap();
+        // The search holds the weights of the rows after a gap fixed, and leaves out what they add to the likelihood.
+        sample.weights = MeanError::weights(&values[layout.ar.clone()], &values[layout.ma.clone()], data.y);
+        let weighed: f64 = sample.weights.iter().zip(data.y).filter(|(_, y)| !y.is_nan()).map(|(w, _)| w.ln()).sum();
         let parametrization = Parametrization::new(&sample, &layout, &given);
         let (x, mut general) = (parametrization.of(&values), Objective::<V>::new(&parametrization));
         general.segmented = None;
         let (_, likelihood) = Garch::filtered(spec.clone(), parametrization.in_data_units(&x).0, data, None).unwrap();
-        let plain = -likelihood.loglik - sample.count as f64 * sample.unit.ln();
+        let plain = weighed - likelihood.loglik - sample.count as f64 * sample.unit.ln();
         check(&mut general, &mut Objective::<V>::new(&parametrization), &x, plain);
     });
 }

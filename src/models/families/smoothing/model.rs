@@ -23,8 +23,9 @@ const MOST_BOUND: f64 = 8.0;
 const MOST_MULTIPLIED: f64 = 4.0;
 /// It also passes over a multiplicative season below this, since the next value in that season is divided by it.
 const LEAST_INDEX: f64 = 0.05;
-/// Multiplicative errors are too skewed for normal bounds once the earlier steps add this share of the mean to sigma.
-const SKEWED: f64 = 0.1;
+/// Once earlier multiplicative errors add the first share of the mean to sigma, the bounds allow for their skew. Beyond
+/// the second, three moments no longer describe them.
+const SKEWED: (f64, f64) = (0.1, 0.5);
 
 /// The level, trend and seasons between two rows.
 #[derive(Clone, Debug)]
@@ -321,10 +322,18 @@ impl Model for Ets {
         Ok(())
     }
 
-    fn symmetric_steps(&self, ForecastMoments { mean, variance, shock_variance }: &ForecastMoments) -> usize {
-        let is_skewed = |&t: &usize| variance[t] - shock_variance[t] > (SKEWED * mean[t]).powi(2);
-        let first = (0..variance.len()).filter(|_| self.spec.shape.error == Form::Multiplicative).find(is_skewed);
-        first.unwrap_or(variance.len())
+    fn skewness(&self, ForecastMoments { mean, variance, shock_variance }: &ForecastMoments) -> Option<Vec<f64>> {
+        // A value is taken as its mean times independent factors: its own error, and a like one for each earlier step.
+        let of_step = |t: usize| {
+            let (total, own) = (variance[t] / mean[t].powi(2), shock_variance[t] / mean[t].powi(2));
+            let (earlier, steps) = ((total - own) / (1.0 + own), (t + self.missing_rows.rows()).max(1) as f64);
+            if earlier.is_nan() || earlier <= SKEWED.0.powi(2) {
+                return Some(0.0);
+            }
+            let cube = (1.0 + 3.0 * ((1.0 + earlier).powf(steps.recip()) - 1.0)).powf(steps) * (1.0 + 3.0 * own);
+            (earlier <= SKEWED.1.powi(2) && mean[t] > 0.0).then(|| (cube - 1.0 - 3.0 * total) / total.powf(1.5))
+        };
+        (self.spec.shape.error == Form::Multiplicative).then(|| (0..variance.len()).map_while(of_step).collect())
     }
 
     fn capabilities(&self) -> Capabilities<'_> {
