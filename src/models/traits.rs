@@ -117,6 +117,11 @@ pub trait Model: Storable + Debug + Send + Sync {
         vec![]
     }
 
+    /// The expected variance of each coming step's own shock. A family gives this if its forecast leaves those out.
+    fn shock_variances(&self, horizon: usize, draws: Draws) -> Result<Vec<f64>> {
+        Ok(self.forecast(horizon, &[], draws)?.shock_variance)
+    }
+
     /// The skewness of the first errors in `moments`, or `None` if all are shaped like the model's shocks. The bounds of
     /// any later ones come from paths.
     fn skewness(&self, _moments: &ForecastMoments) -> Option<Vec<f64>> {

@@ -56,11 +56,16 @@ pub fn forecast(
         let missing = Observations { y: &vec![f64::NAN; count], columns };
         kalman.advance(&mut state_estimate.clone(), missing, Some(&mut push))?;
     }
-    let mut shock_variance = Vec::with_capacity(count);
+    Ok(ForecastMoments { mean, variance, shock_variance: vec![] })
+}
+
+/// The variance of each coming row's one-step error, if every row before it is observed.
+pub fn shock_variances(kalman: Kalman, state_estimate: &StateEstimate, horizon: usize) -> Result<Vec<f64>> {
+    let (mean, mut variance) = (forecast(kalman, state_estimate, horizon, &[])?.mean, Vec::new());
     kalman.advance(
         &mut state_estimate.clone(),
-        Observations { y: &mean, columns },
-        Some(&mut |_, spread| shock_variance.push(spread)),
+        Observations { y: &mean, columns: &[] },
+        Some(&mut |_, spread| variance.push(spread)),
     )?;
-    Ok(ForecastMoments { mean, variance, shock_variance })
+    Ok(variance)
 }

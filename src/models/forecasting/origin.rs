@@ -69,7 +69,8 @@ impl<'a> ForecastOrigin<'a> {
 
     /// The expected variance of each coming step's own shock, on the model's scale.
     pub fn shock_variances(&self, horizon: usize, draws: Draws) -> Result<Vec<f64>> {
-        Ok(self.moments(horizon, &[], draws)?.shock_variance)
+        let (model, passed) = self.start();
+        Ok(model.shock_variances(passed + horizon, draws)?.into_iter().skip(passed).collect())
     }
 
     /// One path after another, on the model's scale. A path does not depend on how many others there are.

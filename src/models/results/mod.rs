@@ -105,6 +105,6 @@ pub struct ForecastMoments {
     pub mean: Vec<f64>,
     /// The variances of their errors, for as many steps as have a formula. Later steps are left to simulation.
     pub variance: Vec<f64>,
-    /// The expected variance of each step's own shock.
+    /// The expected variance of each step's own shock; empty if the family gives those on request only.
     pub shock_variance: Vec<f64>,
 }

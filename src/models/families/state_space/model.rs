@@ -110,10 +110,14 @@ impl Model for StateSpace {
     }
 
     fn forecast(&self, horizon: usize, exog: &[&[f64]], _: Draws) -> Result<ForecastMoments> {
-        if exog.is_empty() && self.spec.layout.terms.iter().any(|term| matches!(term.3, Entry::Column(_))) {
+        kalman::forecast(self.kalman(), &self.state_estimate, horizon, exog)
+    }
+
+    fn shock_variances(&self, horizon: usize, _: Draws) -> Result<Vec<f64>> {
+        if self.spec.layout.terms.iter().any(|term| matches!(term.3, Entry::Column(_))) {
             return Err(data_error!("the variance depends on the coming regressors; use forecast with future="));
         }
-        kalman::forecast(self.kalman(), &self.state_estimate, horizon, exog)
+        kalman::shock_variances(self.kalman(), &self.state_estimate, horizon)
     }
 
     fn simulate(&self, horizon: usize, exog: &[&[f64]], paths: &mut [f64]) -> Result<()> {

@@ -237,6 +237,10 @@ impl Model for Varma {
         kalman::forecast(Kalman { layout: &self.layout()?, values: &self.values }, &self.state_estimate, horizon, exog)
     }
 
+    fn shock_variances(&self, horizon: usize, _: Draws) -> Result<Vec<f64>> {
+        kalman::shock_variances(Kalman { layout: &self.layout()?, values: &self.values }, &self.state_estimate, horizon)
+    }
+
     fn simulate(&self, horizon: usize, exog: &[&[f64]], paths: &mut [f64]) -> Result<()> {
         Kalman { layout: &self.layout()?, values: &self.values }.simulate(&self.state_estimate, horizon, exog, paths);
         Ok(())
