@@ -67,6 +67,15 @@ def test_max_gap_refuses_a_mistyped_time():
         tsa.Fit.from_value(MODELS["model"]).update([50.0], time=[59], max_gap=9)
 
 
+def test_the_function_and_the_expression_take_max_gap_too(engine):
+    with pytest.raises(tsa.DataError, match="10 periods after the row before it, above max_gap=9"):
+        tsa.update(tsa.Fit.from_value(MODELS["model"]), [50.0], time=[59], max_gap=9)
+    lists = MODELS.lazy().select("model", y=[50.0], t=[59])
+    for max_gap, status in [(9, "failed"), (10, "ok")]:
+        updated = lists.select(pl.col("model").tsa.update("y", time="t", max_gap=max_gap)).collect(engine=engine)
+        assert updated["model"][0]["status"] == status
+
+
 @each_example(UNIVARIATE)
 @pytest.mark.parametrize("in_fit", [False, True])
 def test_values_replace_placeholders(example, in_fit):
